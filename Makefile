@@ -1,0 +1,52 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PROTOS := $(wildcard protos/designpoint/v1/*.proto)
+STUBS_OUT ?= services
+
+.PHONY: run install dev test lint stubs check-stubs lock
+
+run: install
+	$(BIN)/designpoint run examples/jacket-brace.yaml
+
+install: .venv/installed
+
+dev: .venv/dev-installed
+
+test: dev
+	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST_FLAGS)
+
+lint: dev check-stubs
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint
+	$(BIN)/buf format --diff --exit-code
+
+stubs:
+	$(BIN)/python -m grpc_tools.protoc -I protos \
+		--plugin=protoc-gen-mypy=$(BIN)/protoc-gen-mypy \
+		--python_out=$(STUBS_OUT) --grpc_python_out=$(STUBS_OUT) --mypy_out=quiet:$(STUBS_OUT) \
+		$(PROTOS)
+
+check-stubs: dev
+	@fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT && \
+		$(MAKE) --silent stubs STUBS_OUT="$$fresh" && \
+		diff -rq -x __pycache__ -x __init__.py "$$fresh/designpoint/v1" services/designpoint/v1 || \
+		{ echo "The stubs are stale: run make stubs"; exit 1; }
+
+lock:
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \
+		--no-header --no-annotate pyproject.toml --output-file requirements.lock
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml requirements.lock | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable .
+	$(BIN)/python -m designpoint.core.kernels
+	touch $@
+
+.venv/dev-installed: .venv/installed
+	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable '.[dev]'
+	touch $@

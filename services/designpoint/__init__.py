@@ -1,0 +1,53 @@
+"""How likely a structure is to fail, and what to do about it.
+
+The Python API is exactly what this module exports. Every submodule is internal.
+"""
+
+import importlib
+import os
+from typing import TYPE_CHECKING, Any
+
+# With its fork handlers on, gRPC now and then aborts a child process, be it Ray's or a user's
+# program. It reads this once, on import.
+os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+
+if TYPE_CHECKING:
+    from designpoint.client.api import run
+    from designpoint.client.outcome import Outcome
+    from designpoint.client.python_model import Function
+    from designpoint.client.study import Study, load
+    from designpoint.core.errors import DesignpointError, InputError, ServiceError
+
+__version__ = "0.1.0"
+__all__ = [
+    "DesignpointError",
+    "Function",
+    "InputError",
+    "Outcome",
+    "ServiceError",
+    "Study",
+    "load",
+    "run",
+]
+
+# Imported on first use, so that the command line and Ray's workers start quickly.
+_HOMES = {
+    "DesignpointError": "core.errors",
+    "Function": "client.python_model",
+    "InputError": "core.errors",
+    "Outcome": "client.outcome",
+    "ServiceError": "core.errors",
+    "Study": "client.study",
+    "load": "client.study",
+    "run": "client.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'designpoint' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"designpoint.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from designpoint.client.cli import main
+
+main()

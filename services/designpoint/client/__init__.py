@@ -1,0 +1,1 @@
+"""The Python client, study files, the command line, and what they show."""

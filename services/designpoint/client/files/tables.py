@@ -1,0 +1,185 @@
+"""CSV and xlsx tables. The header is found by the columns that are expected in it."""
+
+import csv
+import difflib
+import io
+import re
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from designpoint.client.files.items import Item
+from designpoint.client.files.text import read_bytes, read_text
+from designpoint.client.files.words import decimal_mark_shown, lookup, number_in, squeezed
+from designpoint.core.errors import bad_input, suggestion
+
+TABLE_NAME = re.compile(r"(.+\.(?:csv|tsv|txt|xlsx|xlsm))(?:#(.+))?", re.IGNORECASE)
+_DELIMITERS = ",;\t|"
+_HEADER_WITHIN = 50
+_MAX_CELLS = 20_000_000
+
+# A line's number in the file, and its cells.
+_Row = tuple[int, list[str]]
+
+
+class Table(NamedTuple):
+    header: list[Item]
+    # Each as long as the header.
+    rows: list[list[Item]]
+
+
+def read_columns(name: str, folder: Path, columns: list[str], notes: list[str]) -> Table:
+    """Those of `columns` that the table has, under their proper names.
+
+    Others are left out with a note, unless one looks like a column that is missing.
+    """
+    known = {squeezed(column): column for column in columns}
+    table = read_table(name, folder, lambda cell: bool(lookup(cell, known)), notes)
+    found = [lookup(str(cell.value), known) for cell in table.header]
+    missing = [column for column in columns if column not in found]
+    unread = []
+    for cell, column in zip(table.header, found, strict=True):
+        if column and found.count(column) > 1:
+            raise bad_input(cell.place, f"the column {column} comes twice")
+        if column is None and cell.value:
+            unread.append(str(cell.value))
+            if meant := _near_miss(unread[-1], missing):
+                cause = f"unknown column '{cell.value}'; if it is {meant}, name it so, in that unit"
+                raise bad_input(cell.place, cause)
+    if unread:
+        notes.append(f"{name}: columns that were not read: {', '.join(unread)}.")
+    kept = [(k, column) for k, column in enumerate(found) if column]
+    rows = ([row[k] for k, _ in kept] for row in table.rows)
+    header = [replace(table.header[k], value=column) for k, column in kept]
+    return Table(header, [row for row in rows if not all(cell.is_null for cell in row)])
+
+
+def _near_miss(heading: str, missing: list[str]) -> str | None:
+    """A column that this heading may mean: misspelt, without its unit, or in another unit."""
+    stem = squeezed(re.sub(r"[ _(\[]+[^ _(\[]+$", "", heading))
+    for column in missing:
+        if squeezed(column.rpartition("_")[0] or column) in (stem, squeezed(heading)):
+            return column
+    by_squeezed = {squeezed(column): column for column in missing}
+    near = difflib.get_close_matches(squeezed(heading), by_squeezed, n=1, cutoff=0.8)
+    return by_squeezed[near[0]] if near else None
+
+
+def read_table(
+    name: str, folder: Path, is_expected: Callable[[str], bool], notes: list[str]
+) -> Table:
+    """`name` is a file, with `#Sheet` after it to choose among a workbook's sheets."""
+    named = TABLE_NAME.fullmatch(name.strip())
+    file, sheet = named.groups() if named else (name, None)
+    path = folder / file
+    if not path.exists() and "\\" in file:
+        path = folder / file.replace("\\", "/")
+    if read_bytes(path).startswith(b"PK\x03\x04"):
+        candidates = _sheets(path, sheet)
+    else:
+        text = read_text(path, notes)
+        stated = re.match(r'"?sep=(.)"?\n', text)
+        text = "\n" + text[stated.end() :] if stated else text
+        candidates = {d: _split(text, d) for d in ([stated[1]] if stated else _DELIMITERS)}
+    headers = {key: _header(rows, is_expected) for key, rows in candidates.items()}
+    best = max(headers, key=lambda key: headers[key][0], default=None)
+    if best is None or not headers[best][0]:
+        raise bad_input(str(path), "has no header row that names the expected columns")
+    rivals = [key for key in headers if headers[key][0] == headers[best][0]]
+    is_workbook = best.startswith("#")
+    if is_workbook and len(rivals) > 1:
+        cause = f"has several sheets that fit; choose one, as in {path.name}{best}"
+        raise bad_input(str(path), cause)
+    rows = candidates[best][headers[best][1] :]
+    if len(rivals) > 1 and len(rows[0][1]) == 1:
+        # One column has no delimiter, so a comma in it belongs to a number.
+        best = "\t"
+        rows = candidates.get(best, rows)[headers.get(best, (0, 0))[1] :]
+    mark = "." if is_workbook else _decimal_mark((c for _, row in rows[1:] for c in row), best)
+    return _table(rows, f"{path}{best}" if is_workbook else str(path), mark)
+
+
+def _split(text: str, delimiter: str) -> list[_Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return _not_empty((reader.line_num, cells) for cells in reader)
+    except csv.Error:
+        return []
+
+
+def _not_empty(rows: Iterable[_Row]) -> list[_Row]:
+    stripped = ((line, [cell.strip().strip("\u200b") for cell in cells]) for line, cells in rows)
+    return [(line, cells) for line, cells in stripped if any(cells)]
+
+
+def _sheets(path: Path, wanted: str | None) -> dict[str, list[_Row]]:
+    import openpyxl  # slow to import
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            # Once for the stored values, and once to see which cells are formulas.
+            books = [
+                openpyxl.load_workbook(io.BytesIO(read_bytes(path)), read_only=True, data_only=only)
+                for only in (True, False)
+            ]
+            names = [sheet.title for sheet in books[0].worksheets]
+            chosen = [name for name in names if wanted is None or name.lower() == wanted.lower()]
+            sheets = {f"#{name}": _not_empty(_cells(*(b[name] for b in books))) for name in chosen}
+    except Exception as error:  # openpyxl raises whatever its zip and XML readers raise
+        raise bad_input(str(path), f"is not a workbook that can be read: {error}") from None
+    if not sheets:
+        raise bad_input(str(path), f"has no sheet '{wanted}'{suggestion(wanted or '', names)}")
+    return sheets
+
+
+def _cells(values: Any, formulas: Any) -> Iterable[_Row]:
+    def rows_of(sheet: Any) -> Iterable[tuple[object, ...]]:
+        sheet.reset_dimensions()
+        return sheet.iter_rows(values_only=True)
+
+    count = 0
+    for line, (row, written) in enumerate(zip(rows_of(values), rows_of(formulas), strict=True), 1):
+        count += len(row) + 1
+        if count > _MAX_CELLS:
+            raise ValueError(f"it has more than {_MAX_CELLS:,} cells")
+        # A formula that was never calculated shows as its text, so it cannot pass for empty.
+        cells = [formula if v is None else v for v, formula in zip(row, written, strict=True)]
+        yield line, ["" if cell is None else str(cell) for cell in cells]
+
+
+def _header(rows: list[_Row], is_expected: Callable[[str], bool]) -> tuple[int, int]:
+    """How many expected columns the best candidate for the header has, and its position."""
+    scores = [sum(map(is_expected, cells)) for _, cells in rows[:_HEADER_WITHIN]]
+    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
+
+
+def _decimal_mark(cells: Iterable[str], delimiter: str) -> str:
+    marked = [cell for cell in cells if "," in cell or "." in cell]
+    shown = {decimal_mark_shown(cell) for cell in marked} - {None}
+    if len(shown) == 1:
+        return shown.pop() or "."
+    # With no proof either way, a mark counts as decimal where the delimiter makes that usual.
+    usual = "," if delimiter == ";" else "."
+    other = ".,".replace(usual, "")
+    unusual = any(other in cell and number_in(cell, other) is not None for cell in marked)
+    return "?" if shown or unusual else usual
+
+
+def _table(rows: list[_Row], name: str, mark: str) -> Table:
+    (first, header), *body = rows
+    width = max(i for i, cell in enumerate(header, 1) if cell)
+    table = Table([Item(cell, f"{name}:{first}") for cell in header[:width]], [])
+    for line, cells in body:
+        if cells[0].startswith("# ") or cells[0] == "#" or cells == header:
+            continue
+        if any(cells[width:]):
+            cause = "has more cells than the header; quote any cell that holds the delimiter"
+            raise bad_input(f"{name}:{line}", cause)
+        padded = (cells + [""] * width)[:width]
+        table.rows.append([Item(cell, f"{name}:{line}", not cell, mark) for cell in padded])
+    if not table.rows:
+        raise bad_input(f"{name}:{first}", "has a header but no rows")
+    return table

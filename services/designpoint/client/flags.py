@@ -1,0 +1,42 @@
+"""Arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def _count(text: str) -> int:
+    """A whole number, also when written as 1e9."""
+    try:
+        if float(text).is_integer():
+            return int(float(text))
+    except ValueError:
+        pass
+    raise typer.BadParameter(f"'{text}' is not a whole number")
+
+
+Study = Annotated[Path, typer.Argument(help="A study file, in YAML or JSON.")]
+Method = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="M", help="auto, form, sorm, monte_carlo, importance or subset; repeatable."
+    ),
+]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Makes the run repeatable.")]
+Samples = Annotated[
+    int | None,
+    typer.Option(parser=_count, metavar="N", help="Draw exactly N; with --target-cov, at most N."),
+]
+TargetCov = Annotated[
+    float | None,
+    typer.Option(metavar="X", help="Sample until Pf has this coefficient of variation."),
+]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="Default: one for each core.")]
+Server = Annotated[
+    str | None, typer.Option(metavar="HOST:PORT", help="A gateway; default: one in this process.")
+]
+Ray = Annotated[
+    str | None, typer.Option(metavar="local|ADDRESS", help="Sample on Ray. Not with --server.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print only the result, as JSON.")]

@@ -1,0 +1,77 @@
+"""Talking to a gateway: one on a server, or one started in this process."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+from designpoint.client.options import Overrides
+from designpoint.client.program_model import ProgramRunner
+from designpoint.client.python_model import FunctionRunner
+from designpoint.client.study import Source
+from designpoint.core.errors import bad_input
+from designpoint.rpc.call import Call
+from designpoint.rpc.peers import Peers
+from designpoint.v1 import gateway_pb2 as pb
+from designpoint.v1.model_pb2 import Ask, Tell
+
+
+@contextmanager
+def connect(
+    server: str | None, threads: int | None = None, ray: str | None = None
+) -> Iterator[Peers]:
+    if threads is not None and not 1 <= threads <= 4096:
+        raise bad_input("--threads", "must be from 1 to 4096")
+    if server is None:
+        from designpoint.hosting import process  # a client of a server needs none of the services
+
+        with process(together=True, threads=threads, ray=ray) as services:
+            yield services.peers
+        return
+    if ray:
+        raise bad_input("--ray", "cannot be used with --server, which has its own workers")
+    host, _, port = server.rpartition(":")
+    if not (host and port.isdecimal()):
+        raise bad_input("--server", f"expected HOST:PORT, not '{server}'")
+    with closing(Peers(lambda _: server)) as peers:
+        yield peers
+
+
+def check_study(peers: Peers, source: Source) -> pb.CheckResponse:
+    source.require_readable(lambda: _check(peers, source))
+    with source.locating():
+        response = _check(peers, source)
+        _own_model(source)
+    response.warnings.extend(source.notes)
+    return response
+
+
+def run_study(
+    peers: Peers, source: Source, overrides: Overrides, threads: int | None, call: Call
+) -> pb.RunResponse:
+    source.require_readable(lambda: _check(peers, source))
+    start = pb.RunRequest(study=overrides.applied_to(source.message), threads=threads or 0)
+    with source.locating():
+        model = _own_model(source)
+        request = start if model else pb.RunWithProgressRequest(start=start)
+        response = peers.invoke(request, pb.RunResponse, call, model)
+    result_of(response).warnings.extend(source.notes)
+    return response
+
+
+def result_of(response: pb.RunResponse) -> Any:
+    """The result message, of whichever kind."""
+    return getattr(response, response.WhichOneof("result") or "limit_state")
+
+
+def _check(peers: Peers, source: Source) -> pb.CheckResponse:
+    return peers.invoke(pb.CheckRequest(study=source.message), pb.CheckResponse, Call())
+
+
+def _own_model(source: Source) -> Callable[[Ask], Tell] | None:
+    study = source.message
+    if not study.HasField("model"):
+        return None
+    names = [each.name for each in (*study.variables, *study.constants)]
+    if source.function:
+        return FunctionRunner(source.function, names)
+    return ProgramRunner(study.model, source.folder, names)

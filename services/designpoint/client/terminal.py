@@ -1,0 +1,94 @@
+"""Results and progress on a terminal. Users' text is never markup or a control sequence here."""
+
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from designpoint.client.views.blocks import Block, Sentence, Table, shown
+from designpoint.v1.results_pb2 import Progress
+
+_MOST_ROWS = 60
+_QUIET_START_S = 0.5
+_LOG_INTERVAL_S = 5.0
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def plain(text: str, style: str = "") -> Text:
+    return Text(_CONTROLS.sub(lambda match: repr(match[0])[1:-1], text), style)
+
+
+def show(title: str, blocks: Iterable[Block], warnings: Iterable[str], footer: str = "") -> None:
+    # Output that goes to a file is not folded to the width of a screen.
+    console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
+    if title:
+        console.print(plain(title, "bold"))
+    after_table = False
+    for block in blocks:
+        if isinstance(block, Sentence):
+            console.print(plain("\n" * after_table + block.text))
+        else:
+            _show_table(console, block)
+        after_table = isinstance(block, Table)
+    for i, warning in enumerate(warnings):
+        console.print(plain("\n" * (i == 0) + f"Warning: {warning}", "yellow"))
+    if footer:
+        console.print(plain(f"\n{footer}", "dim"))
+
+
+def _show_table(console: Console, table: Table) -> None:
+    console.print(plain(f"\n{table.title}", "bold"))
+    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column in table.columns:
+        side = "right" if column.format else "left"
+        grid.add_column(plain(column.heading), justify=side, overflow="fold")  # type: ignore[arg-type]
+    for row in table.rows[:_MOST_ROWS]:
+        cells = []
+        for column, cell in zip(table.columns, row, strict=True):
+            alarming = column.heading == "status" and cell != "ok"
+            cells.append(plain(shown(cell, column.format), "bold red" if alarming else ""))
+        grid.add_row(*cells)
+    console.print(grid)
+    if len(table.rows) > _MOST_ROWS:
+        console.print(plain(f"... and {len(table.rows) - _MOST_ROWS:,} more rows in --json", "dim"))
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[Progress], None]]:
+    """On standard error: a bar for a terminal, or a line now and then for a log."""
+    console = Console(stderr=True)
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    bar = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task("", total=None)
+    due = time.monotonic() + (_QUIET_START_S if console.is_terminal else _LOG_INTERVAL_S)
+
+    def update(event: Progress) -> None:
+        nonlocal due
+        if time.monotonic() < due:
+            return
+        stage = plain(event.stage).plain
+        if console.is_terminal:
+            bar.tasks[0].total = event.total or None
+            bar.update(task, description=stage, completed=event.done)
+            bar.start()
+        else:
+            of = f" of {event.total:,}" if event.total else ""
+            print(f"{stage}: {event.done:,}{of}", file=sys.stderr, flush=True)
+            due = time.monotonic() + _LOG_INTERVAL_S
+
+    try:
+        yield update
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,61 @@
+"""The parts of a shown result. They hold plain text and numbers, and know no terminal or page."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from google.protobuf.message import Message
+
+from designpoint.rpc.messages import enum_word
+
+Cell = str | int | float | None
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    # A format for its numbers, such as ".4f"; none for text.
+    format: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    # The most important first, since a terminal shows only the first few dozen.
+    rows: Sequence[Sequence[Cell]]
+
+
+@dataclass(frozen=True)
+class Sentence:
+    text: str
+
+
+Block = Table | Sentence
+
+BETA = Column("beta", ".4f")
+PF = Column("Pf", ".3e")
+STATUS = Column("status")
+
+
+def shown(value: Cell, format_: str = ".6g") -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "-"
+    if isinstance(value, str):
+        return value
+    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", format(value, format_ or ".6g"))
+
+
+def optional(message: Message, field: str) -> Any:
+    return getattr(message, field) if message.HasField(field) else None
+
+
+def interval_text(message: Message, field: str, format_: str = PF.format) -> str | None:
+    interval = optional(message, field)
+    return interval and f"{shown(interval.lower, format_)} to {shown(interval.upper, format_)}"
+
+
+def status_text(message: Message) -> str:
+    return enum_word(message, "status").replace("_", " ")

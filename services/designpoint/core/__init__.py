@@ -1,0 +1,1 @@
+"""Mathematics that the services share. It knows no gRPC and no protobuf."""

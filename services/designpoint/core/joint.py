@@ -1,0 +1,185 @@
+"""The joint distribution, as a map from independent standard normal u to physical x.
+
+z = L u are the variables' normal scores, with L the Cholesky factor of their correlation (Nataf).
+Then x_i is marginal i at z_i, given the earlier x (Rosenblatt).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from designpoint.core.arrays import Floats
+from designpoint.core.block_tape import BlockTape
+from designpoint.core.derivative_tape import DerivativeTape
+from designpoint.core.errors import bad_input
+from designpoint.core.expr import Expr, as_expr, substitute, symbol
+from designpoint.core.marginal import Marginal
+
+MAX_VARIABLES = 20_000
+MAX_CORRELATED = 2_000
+# Symbols of our own begin with this, which no user's name may.
+RESERVED = "#"
+
+
+@dataclass(frozen=True)
+class NormalCorrelation:
+    first: int
+    second: int
+    rho: float
+    # d rho / d (first mean, first std, second mean, second std), or nothing if all are zero.
+    slopes: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    marginals: tuple[Marginal, ...]
+    correlations: tuple[NormalCorrelation, ...] = ()
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [marginal.name for marginal in self.marginals]
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.names)}
+
+    @cached_property
+    def u_names(self) -> list[str]:
+        return [f"{RESERVED}u{i}" for i in range(len(self.marginals))]
+
+    @cached_property
+    def correlated(self) -> list[int]:
+        """Positions of the variables that take part in a correlation."""
+        return sorted({i for pair in self.correlations for i in (pair.first, pair.second)})
+
+    def correlation_matrix(self) -> Floats:
+        """Of the `correlated` variables' normal scores."""
+        row = {i: k for k, i in enumerate(self.correlated)}
+        matrix = np.eye(len(row))
+        for pair in self.correlations:
+            i, j = row[pair.first], row[pair.second]
+            matrix[i, j] = matrix[j, i] = pair.rho
+        return matrix
+
+    @cached_property
+    def cholesky(self) -> Floats:
+        try:
+            return np.linalg.cholesky(self.correlation_matrix())
+        except np.linalg.LinAlgError:
+            raise bad_input("correlations", "the matrix is not positive definite") from None
+
+    @cached_property
+    def physical(self) -> dict[str, Expr]:
+        """Each variable as an expression of the symbols `u_names`."""
+        u = [symbol(name) for name in self.u_names]
+        z = list(u)
+        for i, row in zip(self.correlated, self.cholesky.tolist(), strict=True):
+            terms = (w * u[j] for j, w in zip(self.correlated, row, strict=True) if w)
+            z[i] = as_expr(sum(terms))
+        x: dict[str, Expr] = {}
+        for marginal, score in zip(self.marginals, z, strict=True):
+            if marginal.parents:
+                value = marginal.value(symbol(RESERVED))
+                known = {name: x[name] for name in marginal.parents} | {RESERVED: score}
+                x[marginal.name] = substitute([value], known)[0]
+            else:
+                x[marginal.name] = marginal.value(score)
+        return x
+
+    def to_physical(self, u: Floats) -> Floats:
+        return self._forward.values(u)
+
+    def to_standard(self, x: Floats) -> Floats:
+        """Not finite for a value outside its support."""
+        u = self.scores(x)
+        if self.correlations:
+            with np.errstate(invalid="ignore"):
+                u[:, self.correlated] = np.linalg.solve(self.cholesky, u[:, self.correlated].T).T
+        return u
+
+    def scores(self, x: Floats) -> Floats:
+        return self._backward.values(x)
+
+    def jacobian(self, u: Floats) -> Floats:
+        """dx_i/du_j."""
+        return DerivativeTape.compile(list(self.physical.values()), self.u_names).jacobian(u)
+
+    def correlate(self, u: Floats) -> Floats:
+        """z = L u."""
+        z = u.copy()
+        z[self.correlated] = self.cholesky @ u[self.correlated]
+        return z
+
+    def gradient_in_scores(self, gradient_in_u: Floats) -> Floats:
+        """The gradient with respect to z, which does not depend on the variables' order."""
+        gradient = gradient_in_u.copy()
+        if self.correlations:
+            gradient[self.correlated] = np.linalg.solve(self.cholesky.T, gradient[self.correlated])
+        return gradient
+
+    def marginal_slopes(self, z: Floats, x: Floats) -> Floats:
+        """Rows of dx_i/dz_i, dx_i/dmean_i and dx_i/dstd_i, with the earlier x held."""
+        point = np.concatenate([z, np.zeros(2 * len(z)), z, x])
+        return self._perturbed.gradients(point[None])[1].reshape(5, -1)[:3]
+
+    def restricted(self, names: Iterable[str]) -> Joint:
+        """The named variables with all that they depend on. Each keeps its u."""
+        kept: set[int] = set()
+        waiting = [self.index[name] for name in names]
+        while waiting:
+            if (i := waiting.pop()) not in kept:
+                kept.add(i)
+                waiting += [self.index[name] for name in self.marginals[i].parents]
+                waiting += self._partners.get(i, ())
+        if len(kept) == len(self.marginals):
+            return self
+        new = {old: i for i, old in enumerate(sorted(kept))}
+        pairs = tuple(
+            NormalCorrelation(new[pair.first], new[pair.second], pair.rho, pair.slopes)
+            for pair in self.correlations
+            if pair.first in kept
+        )
+        return Joint(tuple(self.marginals[i] for i in new), pairs)
+
+    @cached_property
+    def _partners(self) -> dict[int, list[int]]:
+        partners: dict[int, list[int]] = {}
+        for pair in self.correlations:
+            partners.setdefault(pair.first, []).append(pair.second)
+            partners.setdefault(pair.second, []).append(pair.first)
+        return partners
+
+    @cached_property
+    def _forward(self) -> BlockTape:
+        return BlockTape.compile(list(self.physical.values()), self.u_names)
+
+    @cached_property
+    def _backward(self) -> BlockTape:
+        return BlockTape.compile([m.score(symbol(m.name)) for m in self.marginals], self.names)
+
+    @cached_property
+    def _perturbed(self) -> DerivativeTape:
+        """The sum of all x_i, each with inputs of its own, so that one sweep gives every slope."""
+        z, mean, std, held_z = (self._symbols(prefix) for prefix in ("z", "mean", "std", "held"))
+        total = sum(
+            # Infinite moments make the shifted form NaN, so the slope in z comes from the plain one.
+            m.value(z[i]) + m.shifted(mean[i], std[i]).value(held_z[i])
+            for i, m in enumerate(self.marginals)
+        )
+        inputs = [x.name for x in (*z, *mean, *std, *held_z)] + self.names
+        return DerivativeTape.compile([as_expr(total)], inputs)
+
+    def _symbols(self, prefix: str) -> Sequence[Expr]:
+        return [symbol(f"{RESERVED}{prefix}{i}") for i in range(len(self.marginals))]
+
+
+def check_name(name: str, *taken: Container[str]) -> None:
+    """Refuse a name that cannot be written in an expression, or that is in use."""
+    if not name or name.startswith(RESERVED) or "`" in name:
+        raise bad_input("name", f"a name cannot be empty, begin with {RESERVED} or hold a backtick")
+    if any(name in names for names in taken):
+        raise bad_input("name", f"'{name}' is declared twice")

@@ -1,0 +1,102 @@
+"""exp, log, sine and cosine without branches or library calls, so that their loops vectorise.
+
+Each is good to a few units in the last place over its stated range.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from designpoint.core.kernels.compiler import inlined
+
+EXP_RANGE = 708.0
+SINE_RANGE = 1e6
+SMALLEST_NORMAL = 2.2250738585072014e-308
+
+# Adding 1.5 * 2^52 rounds to a whole number, which is left in the low bits.
+ROUNDER = 1.5 * 2.0**52
+# Each constant in parts, the leading ones short enough to multiply exactly (Cody and Waite).
+_LN2 = (0.6931471803691238, 1.9082149292705877e-10)
+_HALF_PI = (1.5707963267341256, 6.077100506303966e-11, 2.0222662487959506e-21)
+_SQRT_HALF_BITS = np.float64(math.sqrt(0.5)).view(np.int64)
+
+# Taylor coefficients, highest power first.
+_EXP = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
+_ATANH = tuple(2 / (2 * k + 1) for k in range(9, -1, -1))
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1, -1))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, -1, -1))
+
+
+def _bitcast(source: Any, target: Any) -> Callable[[Any], Any]:
+    def typer(_context: Any, _x: Any) -> Any:
+        def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            return builder.bitcast(arguments[0], context.get_value_type(target))
+
+        return target(source), emit
+
+    return intrinsic(typer)
+
+
+def _multiply_add(_context: Any, _x: Any, _y: Any, _z: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        double = ir.DoubleType()
+        kind = ir.FunctionType(double, [double] * 3)
+        fused = builder.module.declare_intrinsic("llvm.fmuladd", [double], kind)
+        return builder.call(fused, arguments)
+
+    return types.float64(types.float64, types.float64, types.float64), emit
+
+
+bits_of = _bitcast(types.float64, types.int64)
+float_of = _bitcast(types.int64, types.float64)
+multiply_add: Callable[[float, float, float], float] = intrinsic(_multiply_add)
+
+
+@inlined
+def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    total = coefficients[0]
+    for k in range(1, len(coefficients)):
+        total = multiply_add(total, x, coefficients[k])
+    return total
+
+
+@inlined
+def fast_exp(x: float) -> float:
+    """For |x| <= EXP_RANGE."""
+    rounded = multiply_add(x, 1 / math.log(2.0), ROUNDER)
+    n = rounded - ROUNDER
+    remainder = multiply_add(-n, _LN2[1], multiply_add(-n, _LN2[0], x))
+    return _polynomial(_EXP, remainder) * float_of((bits_of(rounded) + 1023) << 52)
+
+
+@inlined
+def fast_log(x: float) -> float:
+    """For finite x >= SMALLEST_NORMAL. With x = m 2^n, log m = 2 atanh((m - 1)/(m + 1))."""
+    exponent = (bits_of(x) - _SQRT_HALF_BITS) >> 52
+    m = float_of(bits_of(x) - (exponent << 52))
+    n = float_of(exponent + bits_of(ROUNDER)) - ROUNDER
+    s = (m - 1) / (m + 1)
+    return multiply_add(n, _LN2[0], multiply_add(s, _polynomial(_ATANH, s * s), n * _LN2[1]))
+
+
+@inlined
+def near_sine_cosine(x: float) -> tuple[float, float]:
+    """For |x| <= pi/4."""
+    return x * _polynomial(_SINE, x * x), _polynomial(_COSINE, x * x)
+
+
+@inlined
+def shifted_sine(x: float, quarter_turns: int) -> float:
+    """sin(x + quarter_turns pi/2), for |x| <= SINE_RANGE."""
+    rounded = multiply_add(x, 2 / math.pi, ROUNDER)
+    n = rounded - ROUNDER
+    for k in range(3):
+        x = multiply_add(-n, _HALF_PI[k], x)
+    sine, cosine = near_sine_cosine(x)
+    quadrant = bits_of(rounded) + quarter_turns
+    return float_of(bits_of(cosine if quadrant & 1 else sine) ^ ((quadrant & 2) << 62))

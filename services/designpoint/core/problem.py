@@ -1,0 +1,130 @@
+"""A reliability question, and its limit states as functions on standard normal space."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from designpoint.core.arrays import Floats
+from designpoint.core.block_tape import BlockTape
+from designpoint.core.caller_model import CallerModel
+from designpoint.core.derivative_tape import DerivativeTape
+from designpoint.core.events import Event
+from designpoint.core.expr import Expr, substitute, symbols_in
+from designpoint.core.joint import Joint
+from designpoint.core.streams import normals
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """P(failure | given). The outputs' symbols are variables and the caller's outputs."""
+
+    joint: Joint
+    outputs: Mapping[str, Expr]
+    failure: Event | None
+    given: tuple[str, ...] = ()
+    # Already substituted in the outputs, and kept for the caller's model.
+    constants: Mapping[str, float] = field(default_factory=dict)
+    caller: CallerModel | None = None
+
+    def space(self, *margins: Expr, restricted: bool = False) -> Space:
+        """The space of these margins; `restricted` leaves out variables that they do not need."""
+        used = symbols_in(margins)
+        if self.caller and not used.isdisjoint(self.caller.outputs):
+            return Space(self.joint, self.joint.names, self.constants, self.caller)
+        names = sorted(used) or self.joint.names[:1]
+        return Space(self.joint.restricted(names) if restricted else self.joint, names)
+
+
+class Evaluator(Protocol):
+    """All that an algorithm knows of its limit states. Results have a row for each point."""
+
+    @property
+    def dimension(self) -> int: ...
+
+    @property
+    def cost(self) -> int:
+        """Work for one point, in tape instructions."""
+
+    def values(self, points: Floats) -> Floats: ...
+
+    def draw(self, key: int, start: int, count: int) -> Floats:
+        """Values at those samples of the stream `key`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Those axes of standard normal space on which the variables named in `used` depend."""
+
+    joint: Joint
+    used: Sequence[str]
+    constants: Mapping[str, float] = field(default_factory=dict)
+    caller: CallerModel | None = None
+
+    @cached_property
+    def axes(self) -> list[int]:
+        needed = symbols_in(self.joint.physical[name] for name in self.used)
+        return [i for i, name in enumerate(self.joint.u_names) if name in needed] or [0]
+
+    @property
+    def dimension(self) -> int:
+        return len(self.axes)
+
+    def evaluator(self, *margins: Expr) -> Evaluator:
+        if self.caller and not symbols_in(margins).isdisjoint(self.caller.outputs):
+            tape = BlockTape.compile(margins, [*self.joint.names, *self.caller.outputs])
+            return _Asking(self, self.caller, tape)
+        return BlockTape.compile(substitute(margins, self.joint.physical), self._inputs)
+
+    def derivative_tape(self, margin: Expr) -> DerivativeTape:
+        """Only without a caller's model."""
+        return DerivativeTape.compile(substitute([margin], self.joint.physical), self._inputs)
+
+    def expand(self, points: Floats) -> Floats:
+        """The same points with a coordinate for every variable."""
+        full = np.zeros((*points.shape[:-1], len(self.joint.names)))
+        full[..., self.axes] = points
+        return full
+
+    def physical(self, points: Floats) -> Floats:
+        return self.joint.to_physical(self.expand(points))
+
+    def named(self, point: Floats) -> dict[str, float]:
+        return dict(zip(self.joint.names, self.physical(point[None])[0].tolist(), strict=True))
+
+    @property
+    def _inputs(self) -> list[str]:
+        return [self.joint.u_names[i] for i in self.axes]
+
+
+@dataclass(frozen=True, eq=False)
+class _Asking:
+    space: Space
+    caller: CallerModel
+    tape: BlockTape
+
+    @property
+    def dimension(self) -> int:
+        return self.space.dimension
+
+    @property
+    def cost(self) -> int:
+        return self.tape.cost + 1000
+
+    def values(self, points: Floats) -> Floats:
+        x, constants = self.space.physical(points), self.space.constants
+        fixed = np.broadcast_to(list(constants.values()), (len(x), len(constants)))
+        answers = self.caller.run([*self.space.joint.names, *constants], np.hstack([x, fixed]))
+        return self.tape.values(np.hstack([x, answers]))
+
+    def draw(self, key: int, start: int, count: int) -> Floats:
+        return self.values(normals(key, start, count, self.dimension))
+
+
+def point_text(values: Mapping[str, float], most: int = 12) -> str:
+    shown = [f"{name} = {value:.6g}" for name, value in list(values.items())[:most]]
+    return ", ".join(shown + ["..."] * (len(values) > most))

@@ -1,0 +1,72 @@
+"""What every kind of study declares: variables, constants, definitions and methods."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from designpoint.core.errors import Mistakes
+from designpoint.core.expr import as_expr, symbols_in
+from designpoint.core.methods import Method
+from designpoint.core.scope import Scope
+from designpoint.rpc.call import Call
+from designpoint.rpc.messages import from_message
+from designpoint.rpc.models import constant_messages, constants_from, graph_message, quantities_in
+from designpoint.rpc.peers import Peers
+from designpoint.v1.study_pb2 import Study
+from designpoint.v1.transform_pb2 import FitRequest, FitResponse
+
+_MAX_METHODS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Declarations:
+    study: Study
+    constants: Mapping[str, float]
+    # Its symbols are the variables, the constants and the outputs of the caller's model.
+    scope: Scope
+    methods: tuple[Method, ...]
+
+    @classmethod
+    def read(cls, study: Study, mistakes: Mistakes) -> Declarations:
+        constants = {constant.name: 1.0 for constant in study.constants}
+        with mistakes.at():
+            constants = constants_from(study.constants)
+        symbols = frozenset([*constants, *(v.name for v in study.variables), *study.model.outputs])
+        steps = {
+            field: [(step.name, step.expression) for step in getattr(study, field)]
+            for field in ("definitions", "limit_states")
+        }
+        methods = []
+        if len(study.methods) > _MAX_METHODS:
+            mistakes.add("methods", f"name at most {_MAX_METHODS}")
+        for i, method in enumerate(study.methods[:_MAX_METHODS]):
+            with mistakes.at(f"methods[{i}]"):
+                methods.append(from_message(method, Method))
+        return cls(study, constants, Scope.resolve(symbols, steps, mistakes), tuple(methods))
+
+    def fit(
+        self, peers: Peers, call: Call, changed: Mapping[str, float] = {}, describe: bool = False
+    ) -> FitResponse:
+        """The joint distribution, with some constants changed."""
+        request = FitRequest(
+            variables=self.study.variables,
+            correlations=self.study.correlations,
+            constants=constant_messages({**self.constants, **changed}),
+            describe=describe,
+        )
+        if self._parameter_texts:
+            definitions = {name: as_expr(x) for name, x in self.scope.definitions.items()}
+            request.definitions.CopyFrom(graph_message(definitions))
+        return peers.invoke(request, FitResponse, call)
+
+    @cached_property
+    def used_by_variables(self) -> set[str]:
+        """Only after a successful `fit`."""
+        return symbols_in(self.scope.expression(text) for text in self._parameter_texts)
+
+    @cached_property
+    def _parameter_texts(self) -> list[str]:
+        given = (x for v in self.study.variables for x in quantities_in(v).values())
+        return [x for x in given if isinstance(x, str)]

@@ -1,0 +1,106 @@
+"""A limit-state study from check to result."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from designpoint.core.errors import Mistakes, bad_input
+from designpoint.gateway.cases import Runner
+from designpoint.gateway.declarations import Declarations
+from designpoint.gateway.inverse import Target, solve_inverse, target_of
+from designpoint.gateway.limit_state import LimitStates
+from designpoint.gateway.own_model import Relay
+from designpoint.gateway.provenance import provenance_of
+from designpoint.gateway.sweep import run_sweep, settings_of
+from designpoint.rpc.call import Call
+from designpoint.rpc.messages import enum_word
+from designpoint.rpc.peers import Peers
+from designpoint.v1.study_pb2 import LimitStateResult, Study
+from designpoint.v1.transform_pb2 import FitResponse
+
+_SHOWN_SWEEP_WARNINGS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedStudy:
+    declared: Declarations
+    limit_states: LimitStates
+    fitted: FitResponse
+    sweep: list[dict[str, float]] | None
+    target: Target | None
+
+    @classmethod
+    def of(cls, study: Study, peers: Peers, call: Call, describe: bool = False) -> CheckedStudy:
+        """Raises InputError with all the study's mistakes."""
+        mistakes = Mistakes()
+        declared = Declarations.read(study, mistakes)
+        fitted, sweep, target = FitResponse(), None, None
+        with mistakes.at():
+            fitted = declared.fit(peers, call, describe=describe)
+        limit_states = LimitStates.read(declared, mistakes)
+        if study.HasField("sweep"):
+            with mistakes.at("sweep"):
+                sweep = settings_of(study.sweep, declared.constants)
+        if study.HasField("inverse"):
+            with mistakes.at("inverse"):
+                if study.HasField("sweep") or study.quantiles:
+                    raise bad_input("", "cannot be combined with sweep or quantiles")
+                target = target_of(study.inverse, declared.constants)
+        mistakes.raise_any()
+        return cls(declared, limit_states, fitted, sweep, target)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.limit_states.warnings(self.declared))
+
+    def run(self, threads: int, peers: Peers, call: Call) -> LimitStateResult:
+        study = self.declared.study
+        if study.HasField("model") and call.ask is None:
+            raise bad_input("model", "runs on the caller's side, so this study needs RunWithModel")
+        relay = Relay(study.model, call.ask) if study.HasField("model") and call.ask else None
+        answer = LimitStateResult(provenance=provenance_of(study), warnings=self.warnings)
+        runner = Runner(
+            self.declared,
+            self.limit_states,
+            self.fitted.joint,
+            answer.provenance.seed,
+            threads,
+            relay.model if relay else None,
+            peers,
+            call,
+        )
+        if self.sweep:
+            answer.sweep.extend(run_sweep(runner, self.sweep))
+        elif self.target:
+            for method in runner.methods:
+                solution, result = solve_inverse(runner, method, self.target)
+                answer.inverse.append(solution)
+                answer.results.append(result)
+        else:
+            for method in runner.methods:
+                answer.results.extend(runner.results(method, [runner.case({})]))
+            answer.quantiles.extend(runner.quantiles(runner.case({})))
+        answer.warnings.extend(_gathered_warnings(answer))
+        answer.warnings.extend(relay.warnings() if relay else ())
+        return answer
+
+
+def _gathered_warnings(answer: LimitStateResult) -> Iterator[str]:
+    methods_by_warning: dict[str, list[str]] = {}
+    for result in answer.results:
+        for warning in result.warnings:
+            methods_by_warning.setdefault(warning, []).append(enum_word(result, "method"))
+    for warning, methods in methods_by_warning.items():
+        yield f"{', '.join(methods)}: {warning}"
+    in_cases = Counter(
+        f"{enum_word(result, 'method')}: {warning}"
+        for case in answer.sweep
+        for result in case.results
+        for warning in result.warnings
+    )
+    for warning, count in in_cases.most_common(_SHOWN_SWEEP_WARNINGS):
+        yield f"In {count} of {len(answer.sweep)} cases, {warning}"
+    if len(in_cases) > _SHOWN_SWEEP_WARNINGS:
+        yield "There are more warnings, each with the result of its case."

@@ -1,0 +1,1 @@
+"""Serving and calling over gRPC, and the translation between messages and core values."""

@@ -1,0 +1,65 @@
+"""One call in progress: its deadline, its cancellation, and the way back to its caller."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from designpoint.core.errors import Cancelled
+from designpoint.v1.model_pb2 import Ask, Tell
+from designpoint.v1.results_pb2 import Progress
+
+_REPORT_INTERVAL_S = 0.1
+
+
+class Call:
+    """Satisfies `core.monitor.Monitor`. Calls made on its behalf end when it does."""
+
+    def __init__(
+        self,
+        timeout_s: float | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+        ask: Callable[[Ask], Tell] | None = None,
+    ) -> None:
+        self.on_progress = on_progress
+        # Present when the caller has a model of its own to run.
+        self.ask = ask
+        self._deadline = None if timeout_s is None else time.monotonic() + timeout_s
+        self._cancelled = threading.Event()
+        self._lock = threading.Lock()
+        self._dependents: list[Callable[[], object]] = []
+        self._reported = time.monotonic()
+
+    @property
+    def remaining_s(self) -> float | None:
+        return None if self._deadline is None else max(self._deadline - time.monotonic(), 0.0)
+
+    def cancel(self) -> None:
+        with self._lock:
+            self._cancelled.set()
+            dependents = list(self._dependents)
+        for cancel in dependents:
+            cancel()
+
+    def check(self) -> None:
+        if self._cancelled.is_set() or self.remaining_s == 0:
+            raise Cancelled
+
+    def report(self, stage: str, done: int = 0, total: int = 0) -> None:
+        self.check()
+        if self.on_progress and time.monotonic() - self._reported >= _REPORT_INTERVAL_S:
+            self._reported = time.monotonic()
+            self.on_progress(Progress(stage=stage, done=done, total=total))
+
+    @contextmanager
+    def cancelling(self, cancel: Callable[[], object]) -> Iterator[None]:
+        """Call `cancel` if this call is cancelled during the block, and in any case after it."""
+        with self._lock:
+            self._dependents.append(cancel)
+        try:
+            self.check()
+            yield
+        finally:
+            with self._lock:
+                self._dependents.remove(cancel)
+            cancel()

@@ -1,0 +1,123 @@
+"""Dataclasses to messages and back, field by field under the same names.
+
+An enum is spelt as its word: STATUS_NOT_CONVERGED is `not_converged`, and UNSPECIFIED is absent.
+"""
+
+import dataclasses
+import re
+import types
+import typing
+from collections.abc import Callable, Iterator, Mapping
+from enum import Enum
+from functools import cache
+from typing import Any, TypeVar
+
+from google.protobuf.descriptor import EnumDescriptor, FieldDescriptor
+from google.protobuf.message import Message
+
+from designpoint.core.errors import bad_input, inside
+
+AnyMessage = TypeVar("AnyMessage", bound=Message)
+Value = TypeVar("Value")
+
+
+@cache
+def enum_words(enum: EnumDescriptor) -> dict[int, str]:
+    prefix = re.sub(r"(?<!^)(?=[A-Z])", "_", enum.name).upper() + "_"
+    return {v.number: v.name.removeprefix(prefix).lower() for v in enum.values if v.number}
+
+
+@cache
+def enum_numbers(enum: EnumDescriptor) -> dict[str, int]:
+    return {word: number for number, word in enum_words(enum).items()}
+
+
+def enum_word(message: Message, field: str) -> str:
+    """The word for an enum field's value; empty if it is unspecified or unknown."""
+    enum = message.DESCRIPTOR.fields_by_name[field].enum_type
+    return enum_words(enum).get(getattr(message, field), "")
+
+
+def is_map(field: FieldDescriptor) -> bool:
+    return field.message_type is not None and field.message_type.GetOptions().map_entry
+
+
+def submessages(message: Message) -> Iterator[Message]:
+    """The message and every message inside it."""
+    yield message
+    for field, value in message.ListFields():
+        if field.message_type is not None and not is_map(field):
+            for part in value if field.is_repeated else [value]:
+                yield from submessages(part)
+
+
+def to_message(value: Any, message_type: type[AnyMessage]) -> AnyMessage:
+    message = message_type()
+    _fill(message, value)
+    return message
+
+
+def _fill(message: Message, value: Any) -> None:
+    for name, field in _matched_fields(type(value), message.DESCRIPTOR):
+        item = getattr(value, name)
+        if item is None:
+            continue
+        if field.is_repeated:
+            container = getattr(message, name)
+            if isinstance(item, Mapping):
+                container.update(item)
+            elif field.message_type is not None:
+                for part in item:
+                    _fill(container.add(), part)
+            elif field.enum_type is not None:
+                container.extend(enum_numbers(field.enum_type)[word] for word in item)
+            else:
+                container.extend(item)
+        elif field.message_type is not None:
+            getattr(message, name).SetInParent()
+            _fill(getattr(message, name), item)
+        else:
+            setattr(message, name, enum_numbers(field.enum_type)[item] if field.enum_type else item)
+
+
+@cache
+def _matched_fields(kind: type, descriptor: Any) -> list[tuple[str, FieldDescriptor]]:
+    return [(f.name, descriptor.fields_by_name[f.name]) for f in dataclasses.fields(kind)]
+
+
+def from_message(message: Message, kind: type[Value]) -> Value:
+    """An absent field is None. Repeated fields become tuples."""
+    return kind(**{name: read(message) for name, read in _readers(kind, message.DESCRIPTOR)})
+
+
+@cache
+def _readers(kind: type, descriptor: Any) -> list[tuple[str, Callable[[Message], Any]]]:
+    hints = typing.get_type_hints(kind)
+    return [
+        (name, _reader(field, hints[name])) for name, field in _matched_fields(kind, descriptor)
+    ]
+
+
+def _reader(field: FieldDescriptor, hint: Any) -> Callable[[Message], Any]:
+    name = field.name
+    if is_map(field):
+        return lambda message: dict(sorted(getattr(message, name).items()))
+    if field.is_repeated or isinstance(hint, types.UnionType):
+        hint = typing.get_args(hint)[0]
+
+    def convert(value: Any) -> Any:
+        if field.message_type is not None:
+            with inside(name):
+                return from_message(value, hint)
+        if field.enum_type is None:
+            return value
+        if value and value not in enum_words(field.enum_type):
+            raise bad_input(name, f"{value} is not a value that this version knows")
+        word = enum_words(field.enum_type).get(value)
+        return hint(word) if word and issubclass(hint, Enum) else word
+
+    if field.is_repeated:
+        return lambda message: tuple(map(convert, getattr(message, name)))
+    if field.has_presence:
+        return lambda message: convert(getattr(message, name)) if message.HasField(name) else None
+    return lambda message: convert(getattr(message, name))

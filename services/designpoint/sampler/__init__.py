@@ -1,0 +1,1 @@
+"""Plain, importance and subset sampling, and the auto method that combines them."""

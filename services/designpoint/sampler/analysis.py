@@ -1,0 +1,123 @@
+"""One case by one sampling method, whatever its kind."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from designpoint.core import normal
+from designpoint.core.errors import BudgetSpent
+from designpoint.core.events import Event, all_of, margin_of
+from designpoint.core.expr import Expr, maximum
+from designpoint.core.methods import Method, MethodName
+from designpoint.core.problem import Problem
+from designpoint.core.results import Quantile, Result, Status, first_fault
+from designpoint.core.workers import Threads
+from designpoint.sampler import auto, intervals
+from designpoint.sampler.importance import importance
+from designpoint.sampler.monte_carlo import monte_carlo
+from designpoint.sampler.quantiles import quantile
+from designpoint.sampler.run import Goal, Run
+from designpoint.sampler.subset import subset
+
+
+def sample(problem: Problem, failure: Event, method: Method, run: Run) -> Result:
+    caller = problem.caller
+    runs_before = caller.spent if caller else 0
+    try:
+        result = _sample(problem, failure, method, _placed(run, problem))
+    except BudgetSpent as error:
+        result = Result(method.method, Status.BUDGET_SPENT, summary=str(error))
+    evaluations = caller.spent - runs_before if caller else result.evaluations
+    return replace(result, method=method.method, evaluations=evaluations)
+
+
+def sample_quantile(problem: Problem, name: str, p: float, method: Method, run: Run) -> Quantile:
+    outputs = [problem.outputs[name], *_observations(problem)]
+    plain = method.method is MethodName.MONTE_CARLO
+    run = _placed(run, problem).branch("quantile")
+    try:
+        return quantile(problem.space(*outputs), name, outputs, p, Goal.of(method), run, plain)
+    except BudgetSpent as error:
+        return Quantile(name, p, Status.BUDGET_SPENT, summary=str(error))
+
+
+def _placed(run: Run, problem: Problem) -> Run:
+    """The caller answers over one stream, so its model is asked from one thread."""
+    return replace(run, workers=Threads(1)) if problem.caller else run
+
+
+def _observations(problem: Problem) -> list[Expr]:
+    return [margin_of(all_of(*problem.given), problem.outputs)] if problem.given else []
+
+
+def _sample(problem: Problem, failure: Event, method: Method, run: Run) -> Result:
+    margins = [margin_of(failure, problem.outputs), *_observations(problem)]
+    space, goal = problem.space(*margins), Goal.of(method)
+    if method.method is MethodName.MONTE_CARLO:
+        return monte_carlo(space, margins, goal, run, method.quantiles)
+    if method.method is MethodName.IMPORTANCE:
+        return _ratio(margins, goal, run, lambda g, *how: importance(problem.space(g), g, *how))
+    if method.method is MethodName.SUBSET:
+        per_level = method.samples_per_level
+        return _ratio(
+            margins, goal, run, lambda g, *how: subset(problem.space(g), g, *how, per_level)
+        )
+
+    form = run.form(failure)
+    result, pilot = auto.plain_if_cheap(space, margins, goal, run)
+    if result is None and len(margins) == 1 and isinstance(failure, str):
+        result = auto.rare(space, margins[0], goal, run, form)
+    elif result is None:
+        result = _ratio(margins, goal, run, lambda g, *how: _auto_margin(problem, g, *how))
+    return auto.beside_form(replace(result, evaluations=result.evaluations + pilot), form)
+
+
+def _auto_margin(problem: Problem, margin: Expr, goal: Goal, run: Run) -> Result:
+    space = problem.space(margin)
+    result, spent = auto.plain_if_cheap(space, [margin], goal, run)
+    if result is None:
+        form = run.form(margin)
+        result, spent = auto.rare(space, margin, goal, run, form), spent + form.evaluations
+    return replace(result, evaluations=result.evaluations + spent)
+
+
+def _ratio(
+    margins: list[Expr], goal: Goal, run: Run, estimator: Callable[[Expr, Goal, Run], Result]
+) -> Result:
+    """P(F), or P(F | E) as P(F and E)/P(E) from two independent estimates."""
+    if len(margins) == 1:
+        return estimator(margins[0], goal, run)
+    each = replace(goal, target_cov=goal.target_cov and goal.target_cov / math.sqrt(2))
+    evidence = estimator(margins[1], each, run.branch("observations"))
+    both = estimator(maximum(*margins), each, run)
+    result = replace(
+        both,
+        status=first_fault([both.status, evidence.status]),
+        evaluations=both.evaluations + evidence.evaluations,
+        warnings=both.warnings + evidence.warnings,
+        form=None,
+        checks=(),
+        sampling=both.sampling and replace(both.sampling, convergence=()),
+    )
+    if not evidence.pf or evidence.cov is None or evidence.pf_interval is None:
+        summary = f"The observed events may be impossible under the model. {evidence.summary}"
+        return Result(
+            both.method, Status.UNDEFINED, evaluations=result.evaluations, summary=summary
+        )
+    summary = (
+        f"Failure together with the observations: {both.summary} "
+        f"The observations, of probability {evidence.pf:.3g}: {evidence.summary}"
+    )
+    if not both.pf or both.cov is None:
+        interval, least = both.pf_interval, evidence.pf_interval.lower
+        interval = interval and replace(
+            interval, upper=min(interval.upper / (least or 1e-300), 1.0)
+        )
+        return replace(result, pf_interval=interval, summary=summary)
+    pf, cov = both.pf / evidence.pf, math.hypot(both.cov, evidence.cov)
+    count = both.sampling.replicates if both.sampling else None
+    interval = intervals.about(pf, cov, intervals.student(count - 1) if count else normal.Z_95)
+    pf = min(pf, 1.0)
+    return replace(
+        result, pf=pf, beta=normal.beta_of(pf), pf_interval=interval, cov=cov, summary=summary
+    )

@@ -1,0 +1,203 @@
+"""Fitting a proposal to the failure region by the cross-entropy method.
+
+The proposal has a core for each region of failure: at first one at each design point, and one on
+the failures that subset simulation found. Each trial then moves the cores to the weighted
+failures that it drew (Kurtz and Song 2013; Geyer, Papaioannou and Straub 2019).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from designpoint.core import normal
+from designpoint.core.arrays import Floats
+from designpoint.core.problem import Evaluator
+from designpoint.sampler.chains import Chains, advance, margins_at
+from designpoint.sampler.mixture import Gaussian, Mixture
+from designpoint.sampler.run import Run
+from designpoint.sampler.subset import Replicate
+
+# Shares of the defensive parts: the widened cores; the standard normal itself, which bounds every
+# weight by one over its share; and a broad normal that looks for regions nobody found.
+_WIDE, _PLAIN, _BROAD = 0.2, 0.03, 0.04
+_MAX_TRIALS = 10
+_MAX_ADDED_CORES = 12
+# A failure is uncovered if the proposal draws near it this many times more rarely than it should.
+_UNCOVERED = 300.0
+# Neighbouring states of a chain are worth about one independent sample in this many.
+_CHAIN_REDUNDANCY = 8
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """Weighted points that follow the normal distribution within the failure region."""
+
+    points: Floats
+    # These sum to 1.
+    weights: Floats
+    log_pf: float
+    redundancy: float = 1.0
+
+    @classmethod
+    def of(cls, replicates: Sequence[Replicate]) -> Cloud | None:
+        found = [each for each in replicates if each.probability]
+        if not found:
+            return None
+        weights = np.concatenate(
+            [np.full(len(each.points), each.probability / len(each.points)) for each in found]
+        )
+        points = np.concatenate([each.points for each in found])
+        log_pf = math.log(weights.sum() / len(replicates))
+        return cls(points, weights / weights.sum(), log_pf, _CHAIN_REDUNDANCY)
+
+    def share_rarer_than(self, proposal: Mixture, factor: float, log_pf: float) -> float:
+        """The part of the failure probability that the proposal undersamples by `factor`."""
+        return float(self.weights[proposal.weigh(self.points)[0] - log_pf > math.log(factor)].sum())
+
+
+@dataclass(frozen=True)
+class Adapted:
+    proposal: Mixture
+    # A rough estimate, by which to scale the weights; minus infinity if no trial saw a failure.
+    log_pf: float
+    # Effective failures for each sample drawn.
+    efficiency: float
+    evaluations: int
+
+
+def adapt(
+    evaluator: Evaluator,
+    centres: Floats,
+    cloud: Cloud | None,
+    trial_size: int,
+    trials: int,
+    run: Run,
+) -> Adapted:
+    """`centres` are design points. With them or a cloud there is something to start from."""
+    cores = _first_cores(centres, cloud)
+    best = Adapted(_defended(cores), -math.inf, 0.0, 0)
+    evaluations = stale = 0
+    for trial in range(min(trials, _MAX_TRIALS)):
+        run.monitor.report("adapting the proposal", trial)
+        proposal = _defended(cores)
+        points, source = proposal.draw(run.key("trial", trial), 0, trial_size)
+        fails = margins_at(evaluator, points) <= 0
+        evaluations += trial_size
+        seen = _weighted(proposal, points[fails], trial_size)
+        efficiency = 1 / (seen.weights @ seen.weights) / trial_size if seen else 0.0
+        stale = 0 if efficiency > 1.2 * best.efficiency else stale + 1
+        # A single lucky trial must not keep an earlier, less informed proposal in use.
+        if seen and efficiency > 0.5 * best.efficiency:
+            best = Adapted(proposal, seen.log_pf, efficiency, 0)
+        if trial and (best.efficiency > 0.25 or stale >= (1 if best.efficiency > 0.05 else 3)):
+            break
+        if seen:
+            cores = _covering(_refitted(cores, seen), seen)
+        if trial == 0 and trials >= _MAX_TRIALS:
+            log_pf = seen.log_pf if seen else -math.inf
+            parts = list(cores.parts)
+            for k, centre in enumerate(centres):
+                matters = normal.log_cdf(-np.linalg.norm(centre)) > log_pf + math.log(1e-3)
+                if matters and np.count_nonzero(fails[source == k]) < 0.05 * np.sum(source == k):
+                    parts[k], spent = _explored(evaluator, centre, run.key("walk", k), run)
+                    evaluations += spent
+            cores = Mixture(parts, cores.shares)
+    return Adapted(best.proposal, best.log_pf, best.efficiency, evaluations)
+
+
+def _first_cores(centres: Floats, cloud: Cloud | None) -> Mixture:
+    parts = [Gaussian.round(centre) for centre in centres]
+    logs = np.array([normal.log_cdf(-np.linalg.norm(centre)) for centre in centres])
+    shares = _evened(np.exp(logs - logs.max())) if parts else logs
+    if cloud is None:
+        return Mixture(parts, shares)
+    effective = 1 / (cloud.weights @ cloud.weights) / cloud.redundancy
+    whole = Gaussian.round(cloud.weights @ cloud.points)
+    whole = whole.refitted(cloud.points, cloud.weights, effective)
+    cores = Mixture([*parts, whole], np.append(0.7 * shares, 0.3 if parts else 1.0))
+    return _covering(cores, cloud)
+
+
+def _defended(cores: Mixture) -> Mixture:
+    n = len(cores.parts[0].mean)
+    radius_squared = sum(
+        s * (p.mean @ p.mean) for p, s in zip(cores.parts, cores.shares, strict=True)
+    )
+    broad = Gaussian.round(np.zeros(n), math.sqrt(1 + radius_squared / n))
+    parts = [*cores.parts, *(p.widened() for p in cores.parts), Gaussian.round(np.zeros(n)), broad]
+    fitted = 1 - _WIDE - _PLAIN - _BROAD
+    return Mixture(parts, np.hstack([fitted * cores.shares, _WIDE * cores.shares, _PLAIN, _BROAD]))
+
+
+def _weighted(proposal: Mixture, failing: Floats, drawn: int) -> Cloud | None:
+    if not len(failing):
+        return None
+    logs = proposal.weigh(failing)[0]
+    weights = np.exp(logs - logs.max())
+    return Cloud(failing, weights / weights.sum(), logs.max() + math.log(weights.sum() / drawn))
+
+
+def _refitted(cores: Mixture, cloud: Cloud) -> Mixture:
+    """One step of expectation-maximisation. A core answers for its widened twin as well."""
+    count = len(cores.parts)
+    membership = _defended(cores).weigh(cloud.points)[1][: 2 * count]
+    membership = membership[:count] + membership[count:]
+    membership /= membership.sum(axis=0)
+    parts = []
+    for part, member in zip(cores.parts, membership, strict=True):
+        mine = member > 1e-3
+        weights = (cloud.weights * member)[mine]
+        if len(weights) > 2 and weights.max() > 0:
+            # Capping the largest few weights steadies the fit; the estimate never uses these.
+            weights = np.minimum(weights, np.sort(weights)[-math.isqrt(len(weights)) // 2])
+            weights = weights / (weights.max() or 1.0) + 1e-300
+            effective = min(weights.sum() ** 2 / (weights @ weights), member.sum())
+            part = part.refitted(cloud.points[mine], weights, effective / cloud.redundancy)
+        parts.append(part)
+    return Mixture(parts, _evened(membership @ cloud.weights))
+
+
+def _covering(cores: Mixture, cloud: Cloud) -> Mixture:
+    """Add a core on each group of failures that the proposal would seldom draw."""
+    for _ in range(_MAX_ADDED_CORES // 4):
+        excess = _defended(cores).weigh(cloud.points)[0] - cloud.log_pf
+        uncovered = excess > math.log(_UNCOVERED)
+        if cloud.weights[uncovered].sum() < 1e-3:
+            break
+        points, weights = cloud.points[uncovered], cloud.weights[uncovered]
+        worst = points[np.argmax(excess[uncovered])]
+        near = points @ worst >= 0.5 * np.linalg.norm(points, axis=1) * np.linalg.norm(worst)
+        points, weights = points[near], weights[near] + 1e-300
+        added = Gaussian.round(weights @ points / weights.sum())
+        share = min(max(weights.sum(), 0.03), 0.5)
+        cores = Mixture([*cores.parts, added], np.append((1 - share) * cores.shares, share))
+    return cores
+
+
+def _explored(evaluator: Evaluator, centre: Floats, key: int, run: Run) -> tuple[Gaussian, int]:
+    """Fit a region too thin for a round core to hit, by walking into it from its design point."""
+    starts = centre * (1 + np.array([[0.0], [1e-6], [1e-4], [1e-2]]))
+    g = margins_at(evaluator, starts)
+    if not np.any(g <= 0):
+        return Gaussian.round(centre), len(starts)
+    count, steps = min(100 + 8 * len(centre), 1000), 300
+    inside = np.full(count, np.flatnonzero(g <= 0)[-1])
+    chains = Chains(starts[inside], g[inside], 1e-3)
+    visited = []
+    for step in range(steps):
+        run.monitor.check()
+        chains = advance(evaluator, chains, 0.0, key, step)
+        if step >= steps // 2 and step % 50 == 49:
+            visited.append(chains.points)
+    points = np.concatenate(visited)
+    fitted = Gaussian.round(points.mean(axis=0)).refitted(points, np.ones(len(points)), count)
+    return fitted, count * steps
+
+
+def _evened(shares: Floats) -> Floats:
+    """Normalised, with a tenth spread evenly so that no core dies out."""
+    return 0.9 * shares / shares.sum() + 0.1 / len(shares)

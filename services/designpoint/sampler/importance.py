@@ -1,0 +1,223 @@
+"""Importance sampling. The estimate uses fresh samples of a fixed proposal, so it is unbiased."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from designpoint.core import normal
+from designpoint.core.arrays import Floats
+from designpoint.core.expr import Expr
+from designpoint.core.methods import MethodName
+from designpoint.core.problem import Evaluator, Space, point_text
+from designpoint.core.results import Estimate, Result, SamplingDetail, Status
+from designpoint.sampler import intervals
+from designpoint.sampler.cross_entropy import Adapted, Cloud, adapt
+from designpoint.sampler.mixture import Mixture
+from designpoint.sampler.monte_carlo import monte_carlo, shortfall
+from designpoint.sampler.run import Goal, Run, is_costly, rows_at_once, spans
+from designpoint.sampler.subset import Replicate, balanced, replicates
+
+PILOT_PER_LEVEL = 2000
+_DEFAULT_SECONDS = 10
+_LEAST_EFFECTIVE = 30
+# Above this probability no proposal gains enough on the normal distribution itself.
+_COMMON = 0.2
+# Samples that are not numbers are let pass, with a warning, below this share of Pf.
+_NEGLIGIBLE_INVALID = 1e-3
+
+
+@dataclass(frozen=True)
+class Scouting:
+    """What is known of the failure region before any proposal is fitted."""
+
+    form: Result
+    centres: Floats
+    pilots: list[Replicate]
+
+    @property
+    def evaluations(self) -> int:
+        return self.form.evaluations + sum(pilot.evaluations for pilot in self.pilots)
+
+
+@dataclass(frozen=True)
+class WeightTally:
+    """Weights are in units of the pilot estimate, so that their squares cannot underflow."""
+
+    drawn: int = 0
+    failures: int = 0
+    invalid: int = 0
+    total: float = 0.0
+    squares: float = 0.0
+    invalid_total: float = 0.0
+    invalid_point: Floats | None = None
+
+    def __add__(self, other: WeightTally) -> WeightTally:
+        return WeightTally(
+            self.drawn + other.drawn,
+            self.failures + other.failures,
+            self.invalid + other.invalid,
+            self.total + other.total,
+            self.squares + other.squares,
+            self.invalid_total + other.invalid_total,
+            other.invalid_point if self.invalid_point is None else self.invalid_point,
+        )
+
+    @property
+    def effective(self) -> float:
+        return self.total**2 / self.squares if self.squares else 0.0
+
+    @property
+    def cov(self) -> float:
+        return math.sqrt(max(1 / self.effective - 1 / self.drawn, 0)) if self.squares else math.inf
+
+    def estimate(self, log_scale: float) -> Estimate:
+        pf = math.exp(log_scale) * self.total / self.drawn
+        return Estimate(self.drawn, min(pf, 1.0), intervals.about(pf, self.cov))
+
+
+def scout(
+    space: Space, margin: Expr, run: Run, pilots: int, form: Result | None = None
+) -> Scouting:
+    form = form or run.form(margin)
+    points = form.form.design_points if form.form else ()
+    # When the origin fails, design points mark the way to safety and not to failure.
+    centres = np.array([np.take(point.u, space.axes) for point in points if point.beta >= 0])
+    found = []
+    if not is_costly(space):
+        evaluator = space.evaluator(balanced(space, margin, run))
+        found = replicates(evaluator, PILOT_PER_LEVEL, range(pilots), run.branch("pilot"))
+    return Scouting(form, centres.reshape(-1, space.dimension), found)
+
+
+def fit_proposal(
+    space: Space, evaluator: Evaluator, scouting: Scouting, run: Run
+) -> Adapted | None:
+    """None if no failure was found to fit one to."""
+    cloud = Cloud.of(scouting.pilots)
+    if cloud is None and not len(scouting.centres):
+        return None
+    size = min(
+        2000 + 100 * space.dimension + 300 * len(scouting.centres), 4 * rows_at_once(evaluator)
+    )
+    trials = 10
+    if space.caller and is_costly(space):
+        size, trials = min(size, max(space.caller.remaining // 10, 1)), 2
+    adapted = adapt(evaluator, scouting.centres, cloud, size, trials, run)
+    return adapted if adapted.efficiency else None
+
+
+def weighted_failures(
+    evaluator: Evaluator, proposal: Mixture, key: int, log_scale: float, span: range
+) -> tuple[Floats, Floats, Floats]:
+    """The points of this span that fail or are not numbers, their values and their weights."""
+    points = proposal.draw(key, span.start, len(span))[0]
+    g = evaluator.values(points)[:, 0]
+    points, g = points[~(g > 0)], g[~(g > 0)]
+    return points, g, np.exp(np.minimum(proposal.weigh(points)[0] - log_scale, 300))
+
+
+def tally_span(
+    evaluator: Evaluator, proposal: Mixture, key: int, log_scale: float, span: range
+) -> WeightTally:
+    points, g, weights = weighted_failures(evaluator, proposal, key, log_scale, span)
+    invalid = np.isnan(g)
+    return WeightTally(
+        len(span),
+        int(np.sum(~invalid)),
+        int(np.sum(invalid)),
+        float(weights.sum()),
+        float((weights * weights).sum()),
+        float(weights[invalid].sum()),
+        points[invalid][np.argmax(weights[invalid])] if invalid.any() else None,
+    )
+
+
+def sample_cost(evaluator: Evaluator, proposal: Mixture) -> float:
+    """In tape instructions, with NumPy's work on the mixture."""
+    rank = sum(len(part.stds) + 4 for part in proposal.parts)
+    return evaluator.cost + evaluator.dimension * (40 + rank / 4) + 60 * len(proposal.parts)
+
+
+def estimate(space: Space, evaluator: Evaluator, adapted: Adapted, goal: Goal, run: Run) -> Result:
+    limit = goal.limit(space, sample_cost(evaluator, adapted.proposal), _DEFAULT_SECONDS)
+    task = partial(tally_span, evaluator, adapted.proposal, run.key("weighted"), adapted.log_pf)
+    tally, history = WeightTally(), []
+    least = 100 if is_costly(space) else 4000
+    forecast = goal.forecast(1, math.sqrt(max(1 / adapted.efficiency - 1, 0)), limit)
+    while not history or (
+        tally.drawn < limit
+        and not (goal.is_met(tally.drawn, tally.cov) and tally.effective >= _LEAST_EFFECTIVE)
+    ):
+        stop = min(max(forecast, least, tally.drawn * 11 // 10), 8 * max(tally.drawn, 2**15), limit)
+        tasks = spans(tally.drawn, max(stop, 1), rows_at_once(evaluator))
+        for part in run.workers.map(task, tasks, run.monitor):
+            tally += part
+            run.monitor.report("importance sampling", tally.drawn, max(forecast, stop))
+        history.append(tally.estimate(adapted.log_pf))
+        forecast = goal.forecast(tally.drawn, tally.cov, limit)
+
+    drawn = f"{tally.drawn:,} importance samples"
+    status = Status.OK
+    summary = f"{drawn} about the failure region, worth {tally.effective:,.0f} plain failures."
+    point, warnings = {}, []
+    if tally.invalid_point is not None:
+        point, share = space.named(tally.invalid_point), tally.invalid_total / (tally.total or 1.0)
+        warnings.append(
+            f"g was not a number in {tally.invalid:,} samples, such as {point_text(point)}. They "
+            f"count as failures, and make up {share:.2%} of Pf."
+        )
+        if share > _NEGLIGIBLE_INVALID:
+            status, summary = Status.INVALID_SAMPLES, f"g was not a number in part of {drawn}."
+    final = history[-1]
+    if status is Status.OK:
+        if not final.pf or tally.effective < _LEAST_EFFECTIVE:
+            status = Status.PRECISION_NOT_MET
+            summary = f"Too few of {drawn} carry weight, or Pf is below 1e-308."
+        elif not goal.is_met(tally.drawn, tally.cov):
+            status, summary = Status.PRECISION_NOT_MET, shortfall(drawn, tally.cov, goal)
+    detail = SamplingDetail(
+        tally.drawn,
+        tally.failures,
+        tally.invalid,
+        point,
+        effective_sample_size=tally.effective,
+        convergence=tuple(each for each in history if each.pf),
+    )
+    return Result(
+        MethodName.IMPORTANCE,
+        status,
+        normal.beta_of(final.pf),
+        final.pf or None,
+        final.pf_interval if final.pf else None,
+        tally.cov if final.pf else None,
+        adapted.evaluations + tally.drawn,
+        summary,
+        tuple(warnings),
+        sampling=detail,
+    )
+
+
+def importance(space: Space, margin: Expr, goal: Goal, run: Run) -> Result:
+    scouting = scout(space, margin, run, pilots=2)
+    evaluator = space.evaluator(margin)
+    common = seems_common(scouting)
+    adapted = None if common else fit_proposal(space, evaluator, scouting, run)
+    if adapted:
+        result = estimate(space, evaluator, adapted, goal, run)
+    else:
+        result = monte_carlo(space, [margin], goal, run, seconds=1)
+        why = "Failure is common" if common else "No failure region was found"
+        summary = f"{why}, so the proposal is the normal distribution itself. {result.summary}"
+        result = replace(result, method=MethodName.IMPORTANCE, summary=summary)
+    evaluations = result.evaluations + scouting.evaluations
+    return replace(result, evaluations=evaluations, form=scouting.form.form)
+
+
+def seems_common(scouting: Scouting) -> bool:
+    if scouting.pilots:
+        return scouting.pilots[0].probability > _COMMON
+    return (scouting.form.pf or 0.0) > _COMMON

@@ -1,0 +1,81 @@
+"""What every sampling method is handed: where to run, which stream to use, and when to stop."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from designpoint.core.events import Event
+from designpoint.core.expr import Expr
+from designpoint.core.methods import Method, MethodName
+from designpoint.core.monitor import Monitor
+from designpoint.core.problem import Evaluator, Space
+from designpoint.core.results import Result
+from designpoint.core.streams import stream_key
+from designpoint.core.workers import Workers
+
+# Budgets count work in tape instructions and never in seconds, so that they too repeat exactly.
+# This much takes about a second on one core.
+SECOND_OF_WORK = 5e9
+# A caller's model with fewer runs than this left is costly: it gets no subset simulation.
+COSTLY_BELOW = 1_000_000
+
+
+@dataclass(frozen=True)
+class Run:
+    seed: int
+    workers: Workers
+    monitor: Monitor
+    # FORM on a margin, or on an event of the problem's outputs given its observations.
+    form: Callable[[Expr | Event], Result]
+    labels: tuple[str | int, ...] = ()
+
+    def branch(self, *labels: str | int) -> Run:
+        """The same, with random streams of its own."""
+        return replace(self, labels=(*self.labels, *labels))
+
+    def key(self, *labels: str | int) -> int:
+        return stream_key(self.seed, *self.labels, *labels)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Stop at `target_cov` or at `samples`, whichever comes first. One at least is given."""
+
+    target_cov: float | None
+    samples: int | None = None
+
+    @classmethod
+    def of(cls, method: Method) -> Goal:
+        default = 0.05 if method.method is MethodName.SUBSET else 0.01
+        return cls(method.target_cov or (None if method.samples else default), method.samples)
+
+    def limit(self, space: Space, cost: float, seconds: float) -> int:
+        """The most samples to draw, at `cost` each; by default, those of about `seconds`."""
+        limit = self.samples or max(int(seconds * SECOND_OF_WORK / cost), 1000)
+        if space.caller:
+            return min(self.samples or space.caller.remaining, space.caller.remaining)
+        return limit
+
+    def is_met(self, samples: int, cov: float) -> bool:
+        return samples == self.samples if self.target_cov is None else cov <= self.target_cov
+
+    def forecast(self, samples: int, cov: float, limit: int) -> int:
+        """How many samples the goal will take, judged from the cov that `samples` gave."""
+        if self.target_cov is None or not math.isfinite(cov):
+            return limit
+        return min(math.ceil(1.03 * samples * (cov / self.target_cov) ** 2), limit)
+
+
+def is_costly(space: Space) -> bool:
+    return space.caller is not None and space.caller.remaining < COSTLY_BELOW
+
+
+def spans(start: int, stop: int, size: int) -> Iterator[range]:
+    return (range(first, min(first + size, stop)) for first in range(start, stop, size))
+
+
+def rows_at_once(evaluator: Evaluator) -> int:
+    """Points to hold in memory together."""
+    return min(max(2**20 // evaluator.dimension, 256), 16_384)

@@ -1,0 +1,1 @@
+"""Design points, FORM and SORM, for single limit states and for systems."""

@@ -1,0 +1,39 @@
+"""One case, whatever its kind."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from designpoint.core.errors import BudgetSpent, bad_input
+from designpoint.core.methods import Method
+from designpoint.core.monitor import Monitor
+from designpoint.core.problem import Problem
+from designpoint.core.results import Result, Status
+from designpoint.solver.component import solve_component
+from designpoint.solver.surface import Meter
+from designpoint.solver.system import solve_system
+
+
+def solve(
+    problem: Problem, method: Method, monitor: Monitor, previous: Result | None = None
+) -> Result:
+    """FORM or SORM. The design point of `previous`, if it has one, is tried as a start."""
+    if problem.failure is None:
+        raise bad_input("failure", "name the event whose probability is wanted")
+    meter, caller = Meter(monitor), problem.caller
+    runs_before = caller.spent if caller else 0
+    try:
+        if isinstance(problem.failure, str) and not problem.given:
+            g = problem.outputs[problem.failure]
+            known = (
+                {v.name: v.u for v in previous.form.variables} if previous and previous.form else {}
+            )
+            hint = (
+                np.array([known.get(name, 0.0) for name in problem.joint.names]) if known else None
+            )
+            result = solve_component(problem.space(g), g, method, meter, hint).result
+        else:
+            result = solve_system(problem, problem.failure, method, meter)
+    except BudgetSpent as error:
+        result = Result(method.method, Status.BUDGET_SPENT, summary=str(error))
+    return replace(result, evaluations=caller.spent - runs_before) if caller else result

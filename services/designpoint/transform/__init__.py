@@ -1,0 +1,1 @@
+"""Fits joint distributions, and maps between physical and standard normal space."""

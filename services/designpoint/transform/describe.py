@@ -1,0 +1,50 @@
+"""Each variable as it was understood, for a person to check."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from designpoint.core import normal
+from designpoint.core.expr import constant
+from designpoint.core.joint import Joint
+from designpoint.core.marginal import MODIFIERS, Marginal
+from designpoint.transform.fit import at_medians
+from designpoint.transform.quadrature import Quadrature
+
+
+@dataclass(frozen=True)
+class VariableDescription:
+    name: str
+    distribution: str
+    parameters: Mapping[str, float]
+    mean: float | None
+    std: float | None
+    median: float
+    low: float
+    high: float
+    conditional_on: tuple[str, ...]
+
+
+def describe(joint: Joint) -> list[VariableDescription]:
+    return [
+        _describe(settled, tuple(sorted(marginal.parents)))
+        for marginal, settled in zip(joint.marginals, at_medians(joint), strict=True)
+    ]
+
+
+def _describe(marginal: Marginal, parents: tuple[str, ...]) -> VariableDescription:
+    modifiers = {name: x for name, x in marginal.declared.items() if name in MODIFIERS}
+    if modifiers and not marginal.is_fixed:
+        quadrature = Quadrature.of(marginal)
+        moments = [quadrature.mean, quadrature.std]
+    else:
+        moments = [moment.value for moment in marginal.distribution.moments()]
+    mean, std = (moment if math.isfinite(moment) else None for moment in moments)
+    median, low, high = (
+        marginal.value(constant(normal.quantile(p) if p != 0.5 else 0)).value
+        for p in (0.5, 0.05, 0.95)
+    )
+    own = {name: x.value for name, x in (marginal.distribution.parameters() | modifiers).items()}
+    return VariableDescription(
+        marginal.name, marginal.family, own, mean, std, median, low, high, parents
+    )

@@ -1,0 +1,88 @@
+"""TransformService."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from designpoint.core.arrays import Floats
+from designpoint.core.errors import InputError, Violation, bad_input, inside
+from designpoint.core.joint import MAX_CORRELATED, Joint
+from designpoint.rpc.call import Call
+from designpoint.rpc.host import Host
+from designpoint.rpc.messages import enum_word, from_message, to_message
+from designpoint.rpc.models import (
+    constants_from,
+    graph_from,
+    joint_from,
+    joint_message,
+    quantities_in,
+)
+from designpoint.transform import points
+from designpoint.transform.describe import describe
+from designpoint.transform.fit import Correlation, Variable, fit
+from designpoint.v1 import transform_pb2 as pb
+
+
+class TransformService:
+    def __init__(self, host: Host) -> None:
+        pass
+
+    def Fit(self, request: pb.FitRequest, call: Call) -> pb.FitResponse:
+        variables = [
+            Variable(v.name, enum_word(v, "distribution"), quantities_in(v))
+            for v in request.variables
+        ]
+        correlations = [from_message(c, Correlation) for c in request.correlations]
+        with inside("definitions"):
+            definitions = graph_from(request.definitions)
+        joint = fit(variables, correlations, constants_from(request.constants), definitions)
+        descriptions = describe(joint) if request.describe else []
+        return pb.FitResponse(
+            joint=joint_message(joint),
+            descriptions=[to_message(d, pb.VariableDescription) for d in descriptions],
+        )
+
+    def ToPhysical(self, request: pb.ToPhysicalRequest, call: Call) -> pb.ToPhysicalResponse:
+        joint = joint_from(request.joint)
+        with inside("points"):
+            x = points.to_physical(joint, _rows(request.points, joint))
+        return pb.ToPhysicalResponse(points=_points(x))
+
+    def ToStandard(self, request: pb.ToStandardRequest, call: Call) -> pb.ToStandardResponse:
+        joint = joint_from(request.joint)
+        with inside("points"):
+            u = points.to_standard(joint, _rows(request.points, joint))
+        return pb.ToStandardResponse(points=_points(u))
+
+    def Linearize(self, request: pb.LinearizeRequest, call: Call) -> pb.LinearizeResponse:
+        joint = joint_from(request.joint)
+        if len(joint.names) > MAX_CORRELATED:
+            raise bad_input("joint", f"Jacobians are limited to {MAX_CORRELATED:,} variables")
+        space = request.WhichOneof("point")
+        if space is None:
+            raise bad_input("u", "give the point as u or as x")
+        try:
+            given = _rows([getattr(request, space)], joint)
+            u = (given if space == "u" else points.to_standard(joint, given))[0]
+            linear = points.linearize(joint, u)
+        except InputError as error:
+            raise InputError(*(Violation(space, v.cause) for v in error.violations)) from None
+        normals = zip(joint.names, linear.equivalent_means, linear.equivalent_stds, strict=True)
+        return pb.LinearizeResponse(
+            u=pb.Point(values=u),
+            x=pb.Point(values=linear.x),
+            dx_du=_points(linear.dx_du),
+            du_dx=_points(linear.du_dx),
+            equivalent_normals=[pb.EquivalentNormal(name=n, mean=m, std=s) for n, m, s in normals],
+        )
+
+
+def _rows(given: Sequence[pb.Point], joint: Joint) -> Floats:
+    for i, point in enumerate(given):
+        if len(point.values) != len(joint.names):
+            raise bad_input(f"[{i}]", f"needs {len(joint.names)} values, one for each variable")
+    return np.array([point.values for point in given]).reshape(len(given), len(joint.names))
+
+
+def _points(rows: Floats) -> list[pb.Point]:
+    return [pb.Point(values=row) for row in rows.tolist()]
