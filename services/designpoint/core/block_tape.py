@@ -69,9 +69,8 @@ class BlockTape:
         registers = memory[skip : skip + self.register_count * BLOCK].reshape(-1, BLOCK)
         outputs = np.empty((self.output_count, count))
         # Ray hands out read-only arrays, for which numba would compile the kernel again.
-        code, affine, tables = (
-            x if x.flags.writeable else x.copy() for x in (self.code, self.affine, self.tables)
-        )
+        code = np.require(self.code, None, "W")
+        affine, tables = np.require(self.affine, None, "W"), np.require(self.tables, None, "W")
         run_tape(code, affine, tables, registers, points, np.uint64(key), start, outputs)
         return outputs.T
 

@@ -166,7 +166,7 @@ class Joint:
         """The sum of all x_i, each with inputs of its own, so that one sweep gives every slope."""
         z, mean, std, held_z = (self._symbols(prefix) for prefix in ("z", "mean", "std", "held"))
         total = sum(
-            # Infinite moments make the shifted form NaN, so the slope in z comes from the plain one.
+            # Infinite moments make the shifted form NaN, so the plain one gives dx/dz.
             m.value(z[i]) + m.shifted(mean[i], std[i]).value(held_z[i])
             for i, m in enumerate(self.marginals)
         )

@@ -55,20 +55,22 @@ def _sample(problem: Problem, failure: Event, method: Method, run: Run) -> Resul
     space, goal = problem.space(*margins), Goal.of(method)
     if method.method is MethodName.MONTE_CARLO:
         return monte_carlo(space, margins, goal, run, method.quantiles)
-    if method.method is MethodName.IMPORTANCE:
-        return _ratio(margins, goal, run, lambda g, *how: importance(problem.space(g), g, *how))
-    if method.method is MethodName.SUBSET:
-        per_level = method.samples_per_level
-        return _ratio(
-            margins, goal, run, lambda g, *how: subset(problem.space(g), g, *how, per_level)
-        )
 
+    def estimate(margin: Expr, goal: Goal, run: Run) -> Result:
+        if method.method is MethodName.IMPORTANCE:
+            return importance(problem.space(margin), margin, goal, run)
+        if method.method is MethodName.SUBSET:
+            return subset(problem.space(margin), margin, goal, run, method.samples_per_level)
+        return _auto_margin(problem, margin, goal, run)
+
+    if method.method is not MethodName.AUTO:
+        return _ratio(margins, goal, run, estimate)
     form = run.form(failure)
     result, pilot = auto.plain_if_cheap(space, margins, goal, run)
     if result is None and len(margins) == 1 and isinstance(failure, str):
         result = auto.rare(space, margins[0], goal, run, form)
     elif result is None:
-        result = _ratio(margins, goal, run, lambda g, *how: _auto_margin(problem, g, *how))
+        result = _ratio(margins, goal, run, estimate)
     return auto.beside_form(replace(result, evaluations=result.evaluations + pilot), form)
 
 
@@ -76,8 +78,7 @@ def _auto_margin(problem: Problem, margin: Expr, goal: Goal, run: Run) -> Result
     space = problem.space(margin)
     result, spent = auto.plain_if_cheap(space, [margin], goal, run)
     if result is None:
-        form = run.form(margin)
-        result, spent = auto.rare(space, margin, goal, run, form), spent + form.evaluations
+        result = auto.rare(space, margin, goal, run, None)
     return replace(result, evaluations=result.evaluations + spent)
 
 

@@ -13,11 +13,11 @@ from designpoint.core.expr import Expr
 from designpoint.core.problem import Space
 from designpoint.core.results import Result, Status
 from designpoint.sampler import intervals
-from designpoint.sampler.cross_entropy import Cloud
-from designpoint.sampler.importance import Scouting, estimate, fit_proposal, scout, seems_common
+from designpoint.sampler.importance import estimate
 from designpoint.sampler.monte_carlo import FIRST_ROUND, monte_carlo, tally_span
 from designpoint.sampler.run import SECOND_OF_WORK, Goal, Run, is_costly
-from designpoint.sampler.subset import balanced, replicates, subset_result
+from designpoint.sampler.scouting import Scouting
+from designpoint.sampler.subset import subset_result
 
 # Plain sampling is the first choice up to this much work, and the last resort up to the second.
 _CHEAP_SECONDS = 0.12
@@ -55,17 +55,16 @@ def plain_if_cheap(
     return replace(result, summary=summary), pilot.drawn
 
 
-def rare(space: Space, margin: Expr, goal: Goal, run: Run, form: Result) -> Result:
+def rare(space: Space, margin: Expr, goal: Goal, run: Run, form: Result | None) -> Result:
     """For a probability too small for cheap plain sampling. `form` is FORM on this margin."""
-    scouting = scout(space, margin, run, _CHECK_REPLICATES, replace(form, evaluations=0))
+    scouting = Scouting.of(space, margin, run, _CHECK_REPLICATES, form)
     if not scouting.pilots:
         return _frugal(space, margin, goal, run, scouting)
     result = _checked(space, margin, goal, run, scouting)
     if result and result.status is Status.ROUTES_DISAGREE and not is_costly(space):
         # A larger check either settles it or shows the proposal the region that it missed.
-        evaluator = space.evaluator(balanced(space, margin, run))
         again = run.branch("again")
-        pilots = replicates(evaluator, _RECHECK_PER_LEVEL, range(_RECHECK_REPLICATES), again)
+        pilots = scouting.regions.replicates(_RECHECK_PER_LEVEL, range(_RECHECK_REPLICATES), again)
         second = _checked(space, margin, goal, again, replace(scouting, pilots=pilots))
         result = _after(second, result) if second else result
     if result is None:
@@ -83,7 +82,7 @@ def rare(space: Space, margin: Expr, goal: Goal, run: Run, form: Result) -> Resu
 
 def _checked(space: Space, margin: Expr, goal: Goal, run: Run, scouting: Scouting) -> Result | None:
     evaluator = space.evaluator(margin)
-    adapted = fit_proposal(space, evaluator, scouting, run)
+    adapted = scouting.proposal(run)
     if adapted is None:
         return None
     result = estimate(space, evaluator, adapted, goal, run)
@@ -93,7 +92,7 @@ def _checked(space: Space, margin: Expr, goal: Goal, run: Run, scouting: Scoutin
         return result
     assert result.pf and result.cov is not None and result.sampling
     how = f"Pf is too small for plain sampling, so it comes from {_importance_text(scouting)}"
-    cloud = Cloud.of(scouting.pilots)
+    cloud = scouting.cloud
     if cloud is None or check.pf is None or check.cov is None:
         warning = "Subset simulation never reached failure, so no second route confirms Pf."
         return replace(result, summary=f"{how}.", warnings=(*result.warnings, warning))
@@ -115,7 +114,7 @@ def _checked(space: Space, margin: Expr, goal: Goal, run: Run, scouting: Scoutin
 def _frugal(space: Space, margin: Expr, goal: Goal, run: Run, scouting: Scouting) -> Result:
     """For a costly model: one estimate, and a plain word on what went unchecked."""
     evaluator = space.evaluator(margin)
-    adapted = None if seems_common(scouting) else fit_proposal(space, evaluator, scouting, run)
+    adapted = None if scouting.seems_common else scouting.proposal(run)
     if adapted is None:
         return monte_carlo(space, [margin], goal, run)
     result = estimate(space, evaluator, adapted, goal, run)
@@ -130,7 +129,7 @@ def _frugal(space: Space, margin: Expr, goal: Goal, run: Run, scouting: Scouting
 
 
 def _importance_text(scouting: Scouting) -> str:
-    count = len(scouting.centres)
+    count = sum(len(scouting.centres(region)) for region in range(len(scouting.forms)))
     if not count:
         return "importance sampling about the failures that subset simulation found"
     return f"importance sampling about {count} design point{'s' * (count > 1)}"

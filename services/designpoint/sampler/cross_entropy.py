@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,12 +19,12 @@ from designpoint.core.problem import Evaluator
 from designpoint.sampler.chains import Chains, advance, margins_at
 from designpoint.sampler.mixture import Gaussian, Mixture
 from designpoint.sampler.run import Run
-from designpoint.sampler.subset import Replicate
 
 # Shares of the defensive parts: the widened cores; the standard normal itself, which bounds every
 # weight by one over its share; and a broad normal that looks for regions nobody found.
 _WIDE, _PLAIN, _BROAD = 0.2, 0.03, 0.04
 _MAX_TRIALS = 10
+_WALK_STEPS = 400
 _MAX_ADDED_CORES = 12
 # A failure is uncovered if the proposal draws near it this many times more rarely than it should.
 _UNCOVERED = 300.0
@@ -43,16 +43,24 @@ class Cloud:
     redundancy: float = 1.0
 
     @classmethod
-    def of(cls, replicates: Sequence[Replicate]) -> Cloud | None:
-        found = [each for each in replicates if each.probability]
-        if not found:
-            return None
-        weights = np.concatenate(
-            [np.full(len(each.points), each.probability / len(each.points)) for each in found]
+    def of(cls, runs: Sequence[Sequence[tuple[Floats, Floats]]]) -> Cloud | None:
+        """From runs of subset simulation, each with groups of points and their probabilities."""
+        points, weights = (
+            np.concatenate([g[k] for groups in runs for g in groups]) for k in (0, 1)
         )
-        points = np.concatenate([each.points for each in found])
-        log_pf = math.log(weights.sum() / len(replicates))
+        if not weights.sum():
+            return None
+        log_pf = math.log(weights.sum() / len(runs))
         return cls(points, weights / weights.sum(), log_pf, _CHAIN_REDUNDANCY)
+
+    @property
+    def effective_count(self) -> float:
+        return 1 / float(self.weights @ self.weights) / self.redundancy
+
+    def efficiency_of(self, adapted: Adapted) -> float:
+        """As seen from these points. A proposal's own trial cannot see what it never draws."""
+        excess = adapted.proposal.weigh(self.points)[0] - adapted.log_pf
+        return 1 / float(self.weights @ np.exp(np.minimum(excess, 300)))
 
     def share_rarer_than(self, proposal: Mixture, factor: float, log_pf: float) -> float:
         """The part of the failure probability that the proposal undersamples by `factor`."""
@@ -88,7 +96,7 @@ def adapt(
         fails = margins_at(evaluator, points) <= 0
         evaluations += trial_size
         seen = _weighted(proposal, points[fails], trial_size)
-        efficiency = 1 / (seen.weights @ seen.weights) / trial_size if seen else 0.0
+        efficiency = seen.effective_count / trial_size if seen else 0.0
         stale = 0 if efficiency > 1.2 * best.efficiency else stale + 1
         # A single lucky trial must not keep an earlier, less informed proposal in use.
         if seen and efficiency > 0.5 * best.efficiency:
@@ -101,23 +109,55 @@ def adapt(
             log_pf = seen.log_pf if seen else -math.inf
             parts = list(cores.parts)
             for k, centre in enumerate(centres):
-                matters = normal.log_cdf(-np.linalg.norm(centre)) > log_pf + math.log(1e-3)
+                matters = log_tail(centre) > log_pf + math.log(1e-3)
                 if matters and np.count_nonzero(fails[source == k]) < 0.05 * np.sum(source == k):
                     parts[k], spent = _explored(evaluator, centre, run.key("walk", k), run)
                     evaluations += spent
             cores = Mixture(parts, cores.shares)
-    return Adapted(best.proposal, best.log_pf, best.efficiency, evaluations)
+    return replace(best, evaluations=evaluations)
+
+
+def adapt_by_walking(evaluator: Evaluator, cloud: Cloud, trial_size: int, run: Run) -> Adapted:
+    """One core on long Markov chains, for a region so spread out that weighted fits collapse.
+
+    The shell outside a sphere is such a region: a few weights dominate each trial, and draw the
+    cores to one side of it.
+    """
+    rng = np.random.default_rng(run.key("starts"))
+    starts = cloud.points[rng.choice(len(cloud.points), _walkers(cloud.points), p=cloud.weights)]
+    chains = Chains(starts, margins_at(evaluator, starts), 0.1)
+    core, spent = _walked(evaluator, chains, run.key("walk"), run)
+    proposal = _defended(Mixture([core], np.ones(1)))
+    points = proposal.draw(run.key("trial"), 0, trial_size)[0]
+    seen = _weighted(proposal, points[margins_at(evaluator, points) <= 0], trial_size)
+    if seen is None:
+        return Adapted(proposal, -math.inf, 0.0, spent + trial_size)
+    return Adapted(proposal, seen.log_pf, seen.effective_count / trial_size, spent + trial_size)
+
+
+def merged(fitted: Sequence[Adapted], shares: Floats) -> Adapted:
+    """One proposal that draws from each of these in its share."""
+    parts = [part for each in fitted for part in each.proposal.parts]
+    pairs = list(zip(fitted, shares.tolist(), strict=True))
+    log_pf = float(np.logaddexp.reduce([each.log_pf for each in fitted]))
+    variance = sum(math.exp(2 * (a.log_pf - log_pf)) / (a.efficiency * share) for a, share in pairs)
+    proposal = Mixture(parts, np.concatenate([share * a.proposal.shares for a, share in pairs]))
+    return Adapted(proposal, log_pf, 1 / variance, sum(each.evaluations for each in fitted))
+
+
+def log_tail(centre: Floats) -> float:
+    """FORM's log Pf for a design point."""
+    return normal.log_cdf(-float(np.linalg.norm(centre)))
 
 
 def _first_cores(centres: Floats, cloud: Cloud | None) -> Mixture:
     parts = [Gaussian.round(centre) for centre in centres]
-    logs = np.array([normal.log_cdf(-np.linalg.norm(centre)) for centre in centres])
-    shares = _evened(np.exp(logs - logs.max())) if parts else logs
+    logs = np.array([log_tail(centre) for centre in centres])
+    shares = evened(np.exp(logs - logs.max())) if parts else logs
     if cloud is None:
         return Mixture(parts, shares)
-    effective = 1 / (cloud.weights @ cloud.weights) / cloud.redundancy
     whole = Gaussian.round(cloud.weights @ cloud.points)
-    whole = whole.refitted(cloud.points, cloud.weights, effective)
+    whole = whole.refitted(cloud.points, cloud.weights, cloud.effective_count)
     cores = Mixture([*parts, whole], np.append(0.7 * shares, 0.3 if parts else 1.0))
     return _covering(cores, cloud)
 
@@ -158,7 +198,7 @@ def _refitted(cores: Mixture, cloud: Cloud) -> Mixture:
             effective = min(weights.sum() ** 2 / (weights @ weights), member.sum())
             part = part.refitted(cloud.points[mine], weights, effective / cloud.redundancy)
         parts.append(part)
-    return Mixture(parts, _evened(membership @ cloud.weights))
+    return Mixture(parts, evened(membership @ cloud.weights))
 
 
 def _covering(cores: Mixture, cloud: Cloud) -> Mixture:
@@ -184,20 +224,27 @@ def _explored(evaluator: Evaluator, centre: Floats, key: int, run: Run) -> tuple
     g = margins_at(evaluator, starts)
     if not np.any(g <= 0):
         return Gaussian.round(centre), len(starts)
-    count, steps = min(100 + 8 * len(centre), 1000), 300
-    inside = np.full(count, np.flatnonzero(g <= 0)[-1])
-    chains = Chains(starts[inside], g[inside], 1e-3)
+    inside = np.full(_walkers(starts), np.flatnonzero(g <= 0)[-1])
+    return _walked(evaluator, Chains(starts[inside], g[inside], 1e-3), key, run)
+
+
+def _walkers(points: Floats) -> int:
+    return min(100 + 12 * points.shape[1], 1000)
+
+
+def _walked(evaluator: Evaluator, chains: Chains, key: int, run: Run) -> tuple[Gaussian, int]:
+    """A Gaussian fitted to where the chains go within the failure region, and their evaluations."""
     visited = []
-    for step in range(steps):
+    for step in range(_WALK_STEPS):
         run.monitor.check()
         chains = advance(evaluator, chains, 0.0, key, step)
-        if step >= steps // 2 and step % 50 == 49:
+        if step >= _WALK_STEPS // 2 and step % 25 == 24:
             visited.append(chains.points)
-    points = np.concatenate(visited)
-    fitted = Gaussian.round(points.mean(axis=0)).refitted(points, np.ones(len(points)), count)
-    return fitted, count * steps
+    points, count = np.concatenate(visited), len(chains.points)
+    fitted = Gaussian.round(points.mean(axis=0)).refitted(points, np.ones(len(points)), 2 * count)
+    return fitted, count * _WALK_STEPS
 
 
-def _evened(shares: Floats) -> Floats:
+def evened(shares: Floats) -> Floats:
     """Normalised, with a tenth spread evenly so that no core dies out."""
     return 0.9 * shares / shares.sum() + 0.1 / len(shares)

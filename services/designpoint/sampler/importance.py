@@ -15,32 +15,16 @@ from designpoint.core.methods import MethodName
 from designpoint.core.problem import Evaluator, Space, point_text
 from designpoint.core.results import Estimate, Result, SamplingDetail, Status
 from designpoint.sampler import intervals
-from designpoint.sampler.cross_entropy import Adapted, Cloud, adapt
+from designpoint.sampler.cross_entropy import Adapted
 from designpoint.sampler.mixture import Mixture
 from designpoint.sampler.monte_carlo import monte_carlo, shortfall
 from designpoint.sampler.run import Goal, Run, is_costly, rows_at_once, spans
-from designpoint.sampler.subset import Replicate, balanced, replicates
+from designpoint.sampler.scouting import Scouting
 
-PILOT_PER_LEVEL = 2000
 _DEFAULT_SECONDS = 10
 _LEAST_EFFECTIVE = 30
-# Above this probability no proposal gains enough on the normal distribution itself.
-_COMMON = 0.2
 # Samples that are not numbers are let pass, with a warning, below this share of Pf.
 _NEGLIGIBLE_INVALID = 1e-3
-
-
-@dataclass(frozen=True)
-class Scouting:
-    """What is known of the failure region before any proposal is fitted."""
-
-    form: Result
-    centres: Floats
-    pilots: list[Replicate]
-
-    @property
-    def evaluations(self) -> int:
-        return self.form.evaluations + sum(pilot.evaluations for pilot in self.pilots)
 
 
 @dataclass(frozen=True)
@@ -79,37 +63,6 @@ class WeightTally:
         return Estimate(self.drawn, min(pf, 1.0), intervals.about(pf, self.cov))
 
 
-def scout(
-    space: Space, margin: Expr, run: Run, pilots: int, form: Result | None = None
-) -> Scouting:
-    form = form or run.form(margin)
-    points = form.form.design_points if form.form else ()
-    # When the origin fails, design points mark the way to safety and not to failure.
-    centres = np.array([np.take(point.u, space.axes) for point in points if point.beta >= 0])
-    found = []
-    if not is_costly(space):
-        evaluator = space.evaluator(balanced(space, margin, run))
-        found = replicates(evaluator, PILOT_PER_LEVEL, range(pilots), run.branch("pilot"))
-    return Scouting(form, centres.reshape(-1, space.dimension), found)
-
-
-def fit_proposal(
-    space: Space, evaluator: Evaluator, scouting: Scouting, run: Run
-) -> Adapted | None:
-    """None if no failure was found to fit one to."""
-    cloud = Cloud.of(scouting.pilots)
-    if cloud is None and not len(scouting.centres):
-        return None
-    size = min(
-        2000 + 100 * space.dimension + 300 * len(scouting.centres), 4 * rows_at_once(evaluator)
-    )
-    trials = 10
-    if space.caller and is_costly(space):
-        size, trials = min(size, max(space.caller.remaining // 10, 1)), 2
-    adapted = adapt(evaluator, scouting.centres, cloud, size, trials, run)
-    return adapted if adapted.efficiency else None
-
-
 def weighted_failures(
     evaluator: Evaluator, proposal: Mixture, key: int, log_scale: float, span: range
 ) -> tuple[Floats, Floats, Floats]:
@@ -145,7 +98,8 @@ def sample_cost(evaluator: Evaluator, proposal: Mixture) -> float:
 def estimate(space: Space, evaluator: Evaluator, adapted: Adapted, goal: Goal, run: Run) -> Result:
     limit = goal.limit(space, sample_cost(evaluator, adapted.proposal), _DEFAULT_SECONDS)
     task = partial(tally_span, evaluator, adapted.proposal, run.key("weighted"), adapted.log_pf)
-    tally, history = WeightTally(), []
+    tally = WeightTally()
+    history: list[Estimate] = []
     least = 100 if is_costly(space) else 4000
     forecast = goal.forecast(1, math.sqrt(max(1 / adapted.efficiency - 1, 0)), limit)
     while not history or (
@@ -202,10 +156,10 @@ def estimate(space: Space, evaluator: Evaluator, adapted: Adapted, goal: Goal, r
 
 
 def importance(space: Space, margin: Expr, goal: Goal, run: Run) -> Result:
-    scouting = scout(space, margin, run, pilots=2)
+    scouting = Scouting.of(space, margin, run, pilots=2 + space.dimension // 16)
     evaluator = space.evaluator(margin)
-    common = seems_common(scouting)
-    adapted = None if common else fit_proposal(space, evaluator, scouting, run)
+    common = scouting.seems_common
+    adapted = None if common else scouting.proposal(run)
     if adapted:
         result = estimate(space, evaluator, adapted, goal, run)
     else:
@@ -214,10 +168,4 @@ def importance(space: Space, margin: Expr, goal: Goal, run: Run) -> Result:
         summary = f"{why}, so the proposal is the normal distribution itself. {result.summary}"
         result = replace(result, method=MethodName.IMPORTANCE, summary=summary)
     evaluations = result.evaluations + scouting.evaluations
-    return replace(result, evaluations=evaluations, form=scouting.form.form)
-
-
-def seems_common(scouting: Scouting) -> bool:
-    if scouting.pilots:
-        return scouting.pilots[0].probability > _COMMON
-    return (scouting.form.pf or 0.0) > _COMMON
+    return replace(result, evaluations=evaluations, form=scouting.nearest)

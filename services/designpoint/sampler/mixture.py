@@ -11,7 +11,7 @@ import numpy as np
 from designpoint.core.arrays import Floats, Ints
 from designpoint.core.streams import normals
 
-_NARROWEST = 1e-4
+_NARROWEST = 1e-8
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,14 @@ class Gaussian:
 
     def log_density(self, points: Floats, squared_norms: Floats) -> Floats:
         """Up to the constant that all normal densities of this dimension share."""
-        squares = squared_norms - 2 * (points @ self.mean) + self.mean @ self.mean
-        along = (points @ self.axes.T - self.axes @ self.mean) ** 2
-        distance = squares / self.bulk_std**2 + along @ (self.stds**-2 - self.bulk_std**-2)
+        along = points @ self.axes.T - self.axes @ self.mean
+        if self.bulk_std > 0.01:
+            across = squared_norms - 2 * (points @ self.mean) + self.mean @ self.mean
+            across -= np.einsum("ij,ij->i", along, along)
+        else:
+            # The quick form cancels to a few digits, which so small a spread would magnify.
+            across = np.sum((points - self.mean - along @ self.axes) ** 2, axis=1)
+        distance = across / self.bulk_std**2 + along**2 @ self.stds**-2
         bulk = (len(self.mean) - len(self.stds)) * math.log(self.bulk_std)
         return -distance / 2 - bulk - np.log(self.stds).sum()
 
@@ -55,9 +60,15 @@ class Gaussian:
         centre = weights @ points
         trust = effective_count / (effective_count + n / 2 + 2)
         mean = self.mean + trust * (centre - self.mean)
-        if effective_count < 2 * n + 10:
-            return Gaussian(mean, self.bulk_std, self.axes, self.stds)
         centred = points - centre
+        if effective_count < 10:
+            return Gaussian(mean, self.bulk_std, self.axes, self.stds)
+        if effective_count < 2 * n + 10:
+            # Too few for new axes, but enough for the spreads along the present ones.
+            along = weights @ (centred @ self.axes.T) ** 2
+            rest = weights @ np.einsum("ij,ij->i", centred, centred) - along.sum()
+            bulk_std = math.sqrt(max(rest / (n - len(along)), _NARROWEST**2))
+            return Gaussian(mean, bulk_std, self.axes, 1.2 * np.sqrt(along + _NARROWEST**2))
         variances, directions = np.linalg.eigh((centred.T * weights) @ centred)
         variances = np.maximum(variances, _NARROWEST**2)
         # Sampling error alone spreads equal variances over the band of Marchenko and Pastur.

@@ -46,7 +46,8 @@ class Window:
             spacing = (self.high - self.low) / (_MOST_VALUES // 2)
             values = self.low + np.round((values - self.low) / spacing) * spacing
         values, places = np.unique(values, return_inverse=True)
-        counts = np.bincount(places, np.concatenate([self.counts, other.counts]), len(values))
+        weights = np.concatenate([self.counts, other.counts])
+        counts = np.bincount(places, weights, len(values)).astype(float)
         total, below = self.total + other.total, self.below + other.below
         return replace(self, total=total, below=below, values=values, counts=counts)
 

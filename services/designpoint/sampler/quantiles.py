@@ -13,9 +13,10 @@ from designpoint.core.normal import Z_95
 from designpoint.core.problem import Evaluator, Space
 from designpoint.core.results import Interval, Quantile, Status
 from designpoint.sampler import importance, monte_carlo
+from designpoint.sampler.levels import descend
 from designpoint.sampler.mixture import Mixture
 from designpoint.sampler.run import SECOND_OF_WORK, Goal, Run, is_costly, rows_at_once, spans
-from designpoint.sampler.subset import replicates
+from designpoint.sampler.scouting import PILOT_PER_LEVEL, Scouting
 
 _PLAIN_SECONDS = 1.0
 # The proposal is fitted to a tail this many times likelier, which is sure to hold the quantile.
@@ -52,15 +53,14 @@ def quantile(
 
 
 def _far_in_lower_tail(space: Space, y: Expr, p: float, goal: Goal, run: Run) -> Quantile | None:
-    pilots = replicates(
-        space.evaluator(y), importance.PILOT_PER_LEVEL, range(_PILOTS), run, _WIDER * p
-    )
+    descent = partial(descend, space.evaluator(y), PILOT_PER_LEVEL, _WIDER * p)
+    pilots = list(run.workers.map(descent, (run.key(i) for i in range(_PILOTS)), run.monitor))
     ceiling = float(np.median([pilot.threshold for pilot in pilots]))
     if not math.isfinite(ceiling):
         return None
     evaluator = space.evaluator(y - ceiling)
-    scouting = importance.scout(space, y - ceiling, run, pilots=4)
-    adapted = importance.fit_proposal(space, evaluator, scouting, run)
+    scouting = Scouting.of(space, y - ceiling, run, pilots=4)
+    adapted = scouting.proposal(run)
     if adapted is None:
         return None
     spent = sum(pilot.evaluations for pilot in pilots) + scouting.evaluations + adapted.evaluations

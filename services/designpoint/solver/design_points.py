@@ -26,8 +26,10 @@ from designpoint.solver.surface import Differenced, Exact, Meter, Surface
 DEFAULT_ITERATIONS = 200
 DEFAULT_TOLERANCE = 1e-6
 MAX_POINTS = 64
-# A design point matters if its first-order probability is at least this share of the nearest's.
-_RELEVANCE = 1e-4
+# A stalled search is worth rescuing if its first-order probability may be this share of the
+# nearest point's. Points that converge are kept however far out they lie: the nearest may be the
+# tip of a tiny region, and a far one the edge of a vast one.
+_RELEVANCE = 1e-6
 _SCAN_POINTS = 1024
 _SCAN_SPREADS = (1.0, 2.0, 3.0, 5.0)
 _SCAN_ROUNDS = 4
@@ -107,8 +109,7 @@ class _Hunt:
             if not self.findings.points:
                 raise
             self.findings.skipped.append("finish the search for other design points")
-        reach = self._reach()
-        self.findings.points = [p for p in self.findings.points if p.distance <= reach][:MAX_POINTS]
+        del self.findings.points[MAX_POINTS:]
         return self.findings
 
     def _use_differences(self, near: Floats) -> None:
@@ -149,10 +150,8 @@ class _Hunt:
                 starts.append(descent.u)
             elif self._may_rescue:
                 self._judge_solution(corners.nearest_in_piece(piece, nudged[0]))
-        # The nearest go first, and show how far out the others can still matter.
         starts.sort(key=lambda u: float(u @ u))
-        for batch in (starts[:1], starts[1 : 2 * MAX_POINTS]):
-            self._search_from(np.array([u for u in batch if self._is_new(u)]))
+        self._search_from(np.array([u for u in starts[: 2 * MAX_POINTS] if self._is_new(u)]))
 
     def _search_scan(self) -> None:
         """Start from failing samples that lie behind no known design point's tangent plane."""
@@ -190,7 +189,8 @@ class _Hunt:
                 continue
             if descent.g <= 0:
                 self._note_failures(descent.u[None])
-            if self._may_rescue and self._rescues < _MAX_RESCUES and self._is_new(descent.u):
+            worthwhile = np.linalg.norm(descent.u) <= self._reach() and self._is_new(descent.u)
+            if worthwhile and self._may_rescue and self._rescues < _MAX_RESCUES:
                 self._rescues += 1
                 self._rescue(descent.u)
 
@@ -279,9 +279,9 @@ class _Hunt:
         self.findings.points = sorted([*points, point], key=lambda p: round(p.distance, 6))
 
     def _is_new(self, u: Floats) -> bool:
-        """Near enough to matter, and either apart from the known points or better than them."""
+        """Apart from the known points, or better than them."""
         radius = float(np.linalg.norm(u))
-        return radius <= self._reach() and not any(
+        return radius < math.inf and not any(
             _are_close(p.u, u) and radius > p.distance - self._accuracy
             for p in self.findings.points
         )

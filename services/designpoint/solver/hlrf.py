@@ -41,7 +41,8 @@ def descend(
 ) -> list[Descent]:
     finished: dict[int, Descent] = {}
     histories: list[list[Iteration]] = [[] for _ in starts]
-    running, u, step = np.arange(len(starts)), starts, np.ones(len(starts))
+    running, u = np.arange(len(starts)), starts
+    step: Floats = np.ones(len(starts))
     for iteration in range(max_iterations + 1):
         g, gradient = surface.gradients(u)
         slope = row_norms(gradient)

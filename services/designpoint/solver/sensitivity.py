@@ -31,8 +31,8 @@ def variables_at(
             slopes[[pair.first, pair.second]] += change
     rows = zip(joint.marginals, x.tolist(), u.tolist(), importance.tolist(), strict=True)
     variables = []
-    for (marginal, *values), moments in zip(rows, slopes.tolist(), strict=True):
+    for (marginal, x_i, u_i, share), moments in zip(rows, slopes.tolist(), strict=True):
         finite = [slope + 0.0 if math.isfinite(slope) else None for slope in moments]
         by_mean, by_std = (by_shift(marginal.name), 0.0) if marginal.is_fixed else finite
-        variables.append(VariableAtDesignPoint(marginal.name, *values, by_mean, by_std))
+        variables.append(VariableAtDesignPoint(marginal.name, x_i, u_i, share, by_mean, by_std))
     return tuple(variables)

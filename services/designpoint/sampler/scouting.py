@@ -1,0 +1,130 @@
+"""What is known of each failure region, and the proposal that follows from it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from designpoint.core.arrays import Floats
+from designpoint.core.expr import Expr
+from designpoint.core.problem import Space
+from designpoint.core.results import FormDetail, Result
+from designpoint.sampler.cross_entropy import (
+    Adapted,
+    Cloud,
+    adapt,
+    adapt_by_walking,
+    evened,
+    log_tail,
+    merged,
+)
+from designpoint.sampler.regions import Regions, Replicate
+from designpoint.sampler.run import Run, is_costly, rows_at_once
+
+PILOT_PER_LEVEL = 2000
+# Above this probability no proposal gains enough on the normal distribution itself.
+_COMMON = 0.2
+# A region or a design point this much less likely than the whole seems not to matter.
+_LOG_NEGLIGIBLE = math.log(1e-6)
+# A few such design points stay all the same, since distance can badly understate a probability.
+_FAR_CENTRES = 3
+_POOR_EFFICIENCY = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Scouting:
+    space: Space
+    regions: Regions
+    # FORM on each region.
+    forms: list[Result]
+    # None are run on a costly model.
+    pilots: list[Replicate]
+
+    @classmethod
+    def of(
+        cls, space: Space, margin: Expr, run: Run, pilots: int, form: Result | None = None
+    ) -> Scouting:
+        """`form` is FORM on the whole margin, if that has been run and counted already."""
+        regions = Regions.of(space, margin, run)
+        if form and len(regions.margins) == 1:
+            forms = [replace(form, evaluations=0)]
+        else:
+            forms = [run.form(each) for each in regions.margins]
+        count = 0 if is_costly(space) else pilots
+        replicates = regions.replicates(PILOT_PER_LEVEL, range(count), run.branch("pilot"))
+        return cls(space, regions, forms, replicates)
+
+    @property
+    def evaluations(self) -> int:
+        searching = self.regions.evaluations + sum(form.evaluations for form in self.forms)
+        return searching + sum(pilot.evaluations for pilot in self.pilots)
+
+    @property
+    def seems_common(self) -> bool:
+        return (self.pilots[0].probability if self.pilots else self.forms[0].pf or 0.0) > _COMMON
+
+    @property
+    def nearest(self) -> FormDetail | None:
+        return min((r.form for r in self.forms if r.form), key=lambda f: f.beta, default=None)
+
+    @property
+    def cloud(self) -> Cloud | None:
+        """The pilots' failures, over all regions."""
+        runs = [
+            [(d.points, w) for d, w in zip(pilot.descents, pilot.weights, strict=True)]
+            for pilot in self.pilots
+        ]
+        return Cloud.of(runs) if runs else None
+
+    def centres(self, region: int) -> Floats:
+        form = self.forms[region].form
+        # When the origin fails, design points mark the way to safety and not to failure.
+        points = [p.u for p in form.design_points if p.beta >= 0] if form else []
+        return np.array([np.take(u, self.space.axes) for u in points]).reshape(
+            -1, self.space.dimension
+        )
+
+    def proposal(self, run: Run) -> Adapted | None:
+        """None if no failure was found to fit one to."""
+        cloud = self.cloud
+        least = cloud.log_pf + _LOG_NEGLIGIBLE if cloud else -math.inf
+        tried = [self._fit(k, least, run.branch("region", k)) for k in range(len(self.forms))]
+        fitted = [each for each in tried if each and each.efficiency]
+        if not fitted:
+            return None
+        # The least variance comes from shares in proportion to each region's standard deviation.
+        logs = np.array([each.log_pf - math.log(each.efficiency) / 2 for each in fitted])
+        return merged(fitted, evened(np.exp(logs - logs.max())))
+
+    def _fit(self, region: int, least_log_pf: float, run: Run) -> Adapted | None:
+        centres, evaluator = self.centres(region), self.regions.evaluators[region]
+        near = sum(log_tail(centre) > least_log_pf for centre in centres)
+        runs = [
+            [(d.points, np.full(len(d.points), d.probability / max(len(d.points), 1)))]
+            for d in (pilot.descents[region] for pilot in self.pilots)
+        ]
+        cloud = Cloud.of(runs) if runs else None
+        if not near and (cloud is None or cloud.log_pf < least_log_pf):
+            return None
+        centres = centres[: near + _FAR_CENTRES]
+        size = 2000 + 100 * self.space.dimension + 300 * len(centres)
+        size = min(size, 4 * rows_at_once(evaluator))
+        if self.space.caller and not self.pilots:
+            size = min(size, max(self.space.caller.remaining // 10, 1))
+            return adapt(evaluator, centres, cloud, size, 2, run)
+        adapted = adapt(evaluator, centres, cloud, size, 10, run)
+        if cloud is None or _worth(adapted, cloud) >= _POOR_EFFICIENCY:
+            return adapted
+        walked = adapt_by_walking(evaluator, cloud, size, run.branch("walking"))
+        spent = walked.evaluations + adapted.evaluations
+        if _worth(walked, cloud) > _worth(adapted, cloud):
+            pair = [walked, adapted] if adapted.efficiency else [walked, walked]
+            both = merged(pair, np.array([0.8, 0.2]))
+            adapted = replace(both, log_pf=walked.log_pf, efficiency=0.8 * walked.efficiency)
+        return replace(adapted, evaluations=spent)
+
+
+def _worth(adapted: Adapted, cloud: Cloud) -> float:
+    return adapted.efficiency and min(adapted.efficiency, cloud.efficiency_of(adapted))
