@@ -44,6 +44,7 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml requirements.lock | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable .
+	$(BIN)/python -m compileall -q services
 	$(BIN)/python -m designpoint.core.kernels
 	touch $@
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 # With its fork handlers on, gRPC now and then aborts a child process, be it Ray's or a user's
 # program. It reads this once, on import.
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+os.environ.setdefault("GRPC_VERBOSITY", "ERROR")
 
 if TYPE_CHECKING:
     from designpoint.client.api import run

@@ -53,6 +53,8 @@ class Process:
 
     def stop(self, grace_s: float = 0.0) -> None:
         """The gateway drains first, while the services behind it still answer."""
+        if not grace_s:
+            self.peers.close()
         stopped = 0
         while stopped < len(self._servers):
             list(self._servers.values())[stopped].stop(grace_s)

@@ -71,7 +71,7 @@ def _own_model(source: Source) -> Callable[[Ask], Tell] | None:
     study = source.message
     if not study.HasField("model"):
         return None
-    names = [each.name for each in (*study.variables, *study.constants)]
+    names = [v.name for v in study.variables] + [c.name for c in study.constants]
     if source.function:
         return FunctionRunner(source.function, names)
     return ProgramRunner(study.model, source.folder, names)

@@ -17,6 +17,7 @@ def to_json(message: Message) -> str:
 def to_dict(message: Message) -> dict[str, Any]:
     """An absent message is left out. An absent number, or one that is not finite, is None."""
     result: dict[str, Any] = {}
+    field: Any
     for field in message.DESCRIPTOR.fields:
         value = getattr(message, field.name)
         if is_map(field):

@@ -63,7 +63,7 @@ class Source:
         return cls(parse_yaml(read_text(path, reading.notes), str(path)), reading)
 
     def require_readable(self, check: Callable[[], object] | None = None) -> None:
-        """Raise the mistakes in the spelling, with any that `check` finds in the parts beside them."""
+        """Raise the mistakes in the spelling, with any that `check` finds elsewhere."""
         if not self._reading.mistakes:
             return
         violations = [violation for _, violation in self._reading.mistakes]

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from designpoint.client.views.blocks import Block, Sentence, Table, shown
+from designpoint.client.views.blocks import Block, Picture, Sentence, Table, shown
 from designpoint.v1.results_pb2 import Progress
 
 _MOST_ROWS = 60
@@ -31,6 +31,8 @@ def show(title: str, blocks: Iterable[Block], warnings: Iterable[str], footer: s
         console.print(plain(title, "bold"))
     after_table = False
     for block in blocks:
+        if isinstance(block, Picture):
+            continue
         if isinstance(block, Sentence):
             console.print(plain("\n" * after_table + block.text))
         else:

@@ -24,7 +24,7 @@ _SHOWN_SWEEP_WARNINGS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class CheckedStudy:
+class LimitStateStudy:
     declared: Declarations
     limit_states: LimitStates
     fitted: FitResponse
@@ -32,7 +32,7 @@ class CheckedStudy:
     target: Target | None
 
     @classmethod
-    def of(cls, study: Study, peers: Peers, call: Call, describe: bool = False) -> CheckedStudy:
+    def of(cls, study: Study, peers: Peers, call: Call, describe: bool = False) -> LimitStateStudy:
         """Raises InputError with all the study's mistakes."""
         mistakes = Mistakes()
         declared = Declarations.read(study, mistakes)

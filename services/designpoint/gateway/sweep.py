@@ -5,10 +5,12 @@ import math
 from collections.abc import Iterator, Mapping
 
 from designpoint.core.errors import InputError, bad_input, suggestion
+from designpoint.core.methods import Method, MethodName
 from designpoint.gateway.cases import Runner
 from designpoint.rpc.messages import to_message
 from designpoint.rpc.models import MAX_CASES
-from designpoint.v1 import methods_pb2, results_pb2
+from designpoint.v1 import methods_pb2
+from designpoint.v1.results_pb2 import STATUS_REFUSED, Result
 from designpoint.v1.study_pb2 import Sweep, SweepCase
 
 # Cases go to the solver this many at a time, so that there is progress to report.
@@ -52,12 +54,10 @@ def _run_batch(runner: Runner, settings: list[dict[str, float]]) -> list[SweepCa
         try:
             valid.append((runner.case(changed), answer))
         except InputError as error:
-            for name in [to_message(m, methods_pb2.Method).method for m in runner.methods] or [
-                None
-            ]:
-                answer.results.add(
-                    method=name, status=results_pb2.STATUS_REFUSED, summary=str(error)
-                )
+            refusal = Result(status=STATUS_REFUSED, summary=str(error))
+            for method in runner.methods or [Method(MethodName.AUTO)]:
+                refusal.method = to_message(method, methods_pb2.Method).method
+                answer.results.append(refusal)
     for method in runner.methods:
         results = runner.results(method, [case for case, _ in valid])
         for (_, answer), result in zip(valid, results, strict=True):

@@ -22,6 +22,15 @@ SERVICES = {
     "transform": Service(50052, {"transform": "designpoint.transform.service"}),
     "solver": Service(50053, {"solver": "designpoint.solver.service"}),
     "sampler": Service(50054, {"sampler": "designpoint.sampler.service"}),
+    "structural": Service(
+        50055,
+        {
+            "jacket": "designpoint.structural.jacket.service",
+            "tendon": "designpoint.structural.tendon.service",
+        },
+    ),
+    "inspection": Service(50056, {"inspection": "designpoint.inspection.service"}),
+    "composite": Service(50057, {"composite": "designpoint.composite.service"}),
 }
 
 
@@ -49,9 +58,9 @@ def method_for(request: Descriptor, two_way: bool) -> MethodDescriptor:
     """
     for service in request.file.services_by_name.values():
         for method in service.methods:
-            taken = method.input_type
+            taken: Descriptor | None = method.input_type
             if two_way and method.client_streaming:
-                taken = taken.fields_by_name["start"].message_type
+                taken = method.input_type.fields_by_name["start"].message_type
             if taken is request and method.client_streaming == two_way:
                 return method
     raise LookupError(f"no call takes {request.full_name}")

@@ -58,7 +58,8 @@ def to_message(value: Any, message_type: type[AnyMessage]) -> AnyMessage:
 
 
 def _fill(message: Message, value: Any) -> None:
-    for name, field in _matched_fields(type(value), message.DESCRIPTOR):
+    kind: type = type(value)
+    for name, field in _matched_fields(kind, message.DESCRIPTOR):
         item = getattr(value, name)
         if item is None:
             continue
@@ -87,7 +88,8 @@ def _matched_fields(kind: type, descriptor: Any) -> list[tuple[str, FieldDescrip
 
 def from_message(message: Message, kind: type[Value]) -> Value:
     """An absent field is None. Repeated fields become tuples."""
-    return kind(**{name: read(message) for name, read in _readers(kind, message.DESCRIPTOR)})
+    readers = _readers(typing.cast(type, kind), message.DESCRIPTOR)
+    return kind(**{name: read(message) for name, read in readers})
 
 
 @cache

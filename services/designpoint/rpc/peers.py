@@ -99,7 +99,7 @@ def _exchange(
     else:
         stream = channel.unary_stream(*wire)(request, timeout=call.remaining_s)
     result = None
-    with call.cancelling(lambda: (stream.cancel(), outgoing.put(None))):
+    with call.cancelling(lambda: outgoing.put(None)), call.cancelling(stream.cancel):
         for message in stream:
             kind = message.WhichOneof("message")
             if kind == "result":

@@ -105,8 +105,8 @@ def _unary(handler: Handler, request: Message, context: grpc.ServicerContext) ->
     try:
         return handler(request, call)
     except Exception as error:
-        status = status_of(error, call.remaining_s == 0)
-    context.abort_with_status(status)
+        context.abort_with_status(status_of(error, call.remaining_s == 0))
+        raise  # never reached: aborting raises
 
 
 def _streaming(

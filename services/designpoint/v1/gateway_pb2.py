@@ -22,35 +22,39 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from designpoint.v1 import composite_pb2 as designpoint_dot_v1_dot_composite__pb2
+from designpoint.v1 import inspection_pb2 as designpoint_dot_v1_dot_inspection__pb2
+from designpoint.v1 import jacket_pb2 as designpoint_dot_v1_dot_jacket__pb2
 from designpoint.v1 import model_pb2 as designpoint_dot_v1_dot_model__pb2
 from designpoint.v1 import results_pb2 as designpoint_dot_v1_dot_results__pb2
 from designpoint.v1 import study_pb2 as designpoint_dot_v1_dot_study__pb2
+from designpoint.v1 import tendon_pb2 as designpoint_dot_v1_dot_tendon__pb2
 from designpoint.v1 import transform_pb2 as designpoint_dot_v1_dot_transform__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x64\x65signpoint/v1/gateway.proto\x12\x0e\x64\x65signpoint.v1\x1a\x1a\x64\x65signpoint/v1/model.proto\x1a\x1c\x64\x65signpoint/v1/results.proto\x1a\x1a\x64\x65signpoint/v1/study.proto\x1a\x1e\x64\x65signpoint/v1/transform.proto\"4\n\x0c\x43heckRequest\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.designpoint.v1.Study\"Y\n\rCheckResponse\x12\x36\n\tvariables\x18\x01 \x03(\x0b\x32#.designpoint.v1.VariableDescription\x12\x10\n\x08warnings\x18\x02 \x03(\t\"C\n\nRunRequest\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.designpoint.v1.Study\x12\x0f\n\x07threads\x18\x02 \x01(\r\"P\n\x0bRunResponse\x12\x37\n\x0blimit_state\x18\x01 \x01(\x0b\x32 .designpoint.v1.LimitStateResultH\x00\x42\x08\n\x06result\"C\n\x16RunWithProgressRequest\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.designpoint.v1.RunRequest\"\x81\x01\n\x17RunWithProgressResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12-\n\x06result\x18\x02 \x01(\x0b\x32\x1b.designpoint.v1.RunResponseH\x00\x42\t\n\x07message\"s\n\x13RunWithModelRequest\x12+\n\x05start\x18\x01 \x01(\x0b\x32\x1a.designpoint.v1.RunRequestH\x00\x12$\n\x04tell\x18\x02 \x01(\x0b\x32\x14.designpoint.v1.TellH\x00\x42\t\n\x07message\"\xa2\x01\n\x14RunWithModelResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12\"\n\x03\x61sk\x18\x02 \x01(\x0b\x32\x13.designpoint.v1.AskH\x00\x12-\n\x06result\x18\x03 \x01(\x0b\x32\x1b.designpoint.v1.RunResponseH\x00\x42\t\n\x07message2\xdb\x02\n\x0eGatewayService\x12\x44\n\x05\x43heck\x12\x1c.designpoint.v1.CheckRequest\x1a\x1d.designpoint.v1.CheckResponse\x12>\n\x03Run\x12\x1a.designpoint.v1.RunRequest\x1a\x1b.designpoint.v1.RunResponse\x12\x64\n\x0fRunWithProgress\x12&.designpoint.v1.RunWithProgressRequest\x1a\'.designpoint.v1.RunWithProgressResponse0\x01\x12]\n\x0cRunWithModel\x12#.designpoint.v1.RunWithModelRequest\x1a$.designpoint.v1.RunWithModelResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x64\x65signpoint/v1/gateway.proto\x12\x0e\x64\x65signpoint.v1\x1a\x1e\x64\x65signpoint/v1/composite.proto\x1a\x1f\x64\x65signpoint/v1/inspection.proto\x1a\x1b\x64\x65signpoint/v1/jacket.proto\x1a\x1a\x64\x65signpoint/v1/model.proto\x1a\x1c\x64\x65signpoint/v1/results.proto\x1a\x1a\x64\x65signpoint/v1/study.proto\x1a\x1b\x64\x65signpoint/v1/tendon.proto\x1a\x1e\x64\x65signpoint/v1/transform.proto\"4\n\x0c\x43heckRequest\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.designpoint.v1.Study\"Y\n\rCheckResponse\x12\x36\n\tvariables\x18\x01 \x03(\x0b\x32#.designpoint.v1.VariableDescription\x12\x10\n\x08warnings\x18\x02 \x03(\t\"C\n\nRunRequest\x12$\n\x05study\x18\x01 \x01(\x0b\x32\x15.designpoint.v1.Study\x12\x0f\n\x07threads\x18\x02 \x01(\r\"\x9e\x02\n\x0bRunResponse\x12\x37\n\x0blimit_state\x18\x01 \x01(\x0b\x32 .designpoint.v1.LimitStateResultH\x00\x12.\n\x06jacket\x18\x02 \x01(\x0b\x32\x1c.designpoint.v1.JacketResultH\x00\x12.\n\x06tendon\x18\x03 \x01(\x0b\x32\x1c.designpoint.v1.TendonResultH\x00\x12\x36\n\ninspection\x18\x04 \x01(\x0b\x32 .designpoint.v1.InspectionResultH\x00\x12\x34\n\tcomposite\x18\x05 \x01(\x0b\x32\x1f.designpoint.v1.CompositeResultH\x00\x42\x08\n\x06result\"C\n\x16RunWithProgressRequest\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.designpoint.v1.RunRequest\"\x81\x01\n\x17RunWithProgressResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12-\n\x06result\x18\x02 \x01(\x0b\x32\x1b.designpoint.v1.RunResponseH\x00\x42\t\n\x07message\"s\n\x13RunWithModelRequest\x12+\n\x05start\x18\x01 \x01(\x0b\x32\x1a.designpoint.v1.RunRequestH\x00\x12$\n\x04tell\x18\x02 \x01(\x0b\x32\x14.designpoint.v1.TellH\x00\x42\t\n\x07message\"\xa2\x01\n\x14RunWithModelResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12\"\n\x03\x61sk\x18\x02 \x01(\x0b\x32\x13.designpoint.v1.AskH\x00\x12-\n\x06result\x18\x03 \x01(\x0b\x32\x1b.designpoint.v1.RunResponseH\x00\x42\t\n\x07message2\xdb\x02\n\x0eGatewayService\x12\x44\n\x05\x43heck\x12\x1c.designpoint.v1.CheckRequest\x1a\x1d.designpoint.v1.CheckResponse\x12>\n\x03Run\x12\x1a.designpoint.v1.RunRequest\x1a\x1b.designpoint.v1.RunResponse\x12\x64\n\x0fRunWithProgress\x12&.designpoint.v1.RunWithProgressRequest\x1a\'.designpoint.v1.RunWithProgressResponse0\x01\x12]\n\x0cRunWithModel\x12#.designpoint.v1.RunWithModelRequest\x1a$.designpoint.v1.RunWithModelResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'designpoint.v1.gateway_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_CHECKREQUEST']._serialized_start=166
-  _globals['_CHECKREQUEST']._serialized_end=218
-  _globals['_CHECKRESPONSE']._serialized_start=220
-  _globals['_CHECKRESPONSE']._serialized_end=309
-  _globals['_RUNREQUEST']._serialized_start=311
-  _globals['_RUNREQUEST']._serialized_end=378
-  _globals['_RUNRESPONSE']._serialized_start=380
-  _globals['_RUNRESPONSE']._serialized_end=460
-  _globals['_RUNWITHPROGRESSREQUEST']._serialized_start=462
-  _globals['_RUNWITHPROGRESSREQUEST']._serialized_end=529
-  _globals['_RUNWITHPROGRESSRESPONSE']._serialized_start=532
-  _globals['_RUNWITHPROGRESSRESPONSE']._serialized_end=661
-  _globals['_RUNWITHMODELREQUEST']._serialized_start=663
-  _globals['_RUNWITHMODELREQUEST']._serialized_end=778
-  _globals['_RUNWITHMODELRESPONSE']._serialized_start=781
-  _globals['_RUNWITHMODELRESPONSE']._serialized_end=943
-  _globals['_GATEWAYSERVICE']._serialized_start=946
-  _globals['_GATEWAYSERVICE']._serialized_end=1293
+  _globals['_CHECKREQUEST']._serialized_start=289
+  _globals['_CHECKREQUEST']._serialized_end=341
+  _globals['_CHECKRESPONSE']._serialized_start=343
+  _globals['_CHECKRESPONSE']._serialized_end=432
+  _globals['_RUNREQUEST']._serialized_start=434
+  _globals['_RUNREQUEST']._serialized_end=501
+  _globals['_RUNRESPONSE']._serialized_start=504
+  _globals['_RUNRESPONSE']._serialized_end=790
+  _globals['_RUNWITHPROGRESSREQUEST']._serialized_start=792
+  _globals['_RUNWITHPROGRESSREQUEST']._serialized_end=859
+  _globals['_RUNWITHPROGRESSRESPONSE']._serialized_start=862
+  _globals['_RUNWITHPROGRESSRESPONSE']._serialized_end=991
+  _globals['_RUNWITHMODELREQUEST']._serialized_start=993
+  _globals['_RUNWITHMODELREQUEST']._serialized_end=1108
+  _globals['_RUNWITHMODELRESPONSE']._serialized_start=1111
+  _globals['_RUNWITHMODELRESPONSE']._serialized_end=1273
+  _globals['_GATEWAYSERVICE']._serialized_start=1276
+  _globals['_GATEWAYSERVICE']._serialized_end=1623
 # @@protoc_insertion_point(module_scope)

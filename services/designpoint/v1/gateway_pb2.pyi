@@ -4,9 +4,13 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from designpoint.v1 import composite_pb2 as _composite_pb2
+from designpoint.v1 import inspection_pb2 as _inspection_pb2
+from designpoint.v1 import jacket_pb2 as _jacket_pb2
 from designpoint.v1 import model_pb2 as _model_pb2
 from designpoint.v1 import results_pb2 as _results_pb2
 from designpoint.v1 import study_pb2 as _study_pb2
+from designpoint.v1 import tendon_pb2 as _tendon_pb2
 from designpoint.v1 import transform_pb2 as _transform_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -95,18 +99,34 @@ class RunResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     LIMIT_STATE_FIELD_NUMBER: _builtins.int
+    JACKET_FIELD_NUMBER: _builtins.int
+    TENDON_FIELD_NUMBER: _builtins.int
+    INSPECTION_FIELD_NUMBER: _builtins.int
+    COMPOSITE_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def limit_state(self) -> _study_pb2.LimitStateResult: ...
+    @_builtins.property
+    def jacket(self) -> _jacket_pb2.JacketResult: ...
+    @_builtins.property
+    def tendon(self) -> _tendon_pb2.TendonResult: ...
+    @_builtins.property
+    def inspection(self) -> _inspection_pb2.InspectionResult: ...
+    @_builtins.property
+    def composite(self) -> _composite_pb2.CompositeResult: ...
     def __init__(
         self,
         *,
         limit_state: _study_pb2.LimitStateResult | None = ...,
+        jacket: _jacket_pb2.JacketResult | None = ...,
+        tendon: _tendon_pb2.TendonResult | None = ...,
+        inspection: _inspection_pb2.InspectionResult | None = ...,
+        composite: _composite_pb2.CompositeResult | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["limit_state", b"limit_state", "result", b"result"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["composite", b"composite", "inspection", b"inspection", "jacket", b"jacket", "limit_state", b"limit_state", "result", b"result", "tendon", b"tendon"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["limit_state", b"limit_state", "result", b"result"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["composite", b"composite", "inspection", b"inspection", "jacket", b"jacket", "limit_state", b"limit_state", "result", b"result", "tendon", b"tendon"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["limit_state"]  # noqa: Y015
+    _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["limit_state", "jacket", "tendon", "inspection", "composite"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_result) -> _WhichOneofReturnType_result | None: ...
 

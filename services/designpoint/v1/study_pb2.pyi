@@ -4,9 +4,13 @@ isort:skip_file
 A study: the message that a study file spells."""
 
 from collections import abc as _abc
+from designpoint.v1 import composite_pb2 as _composite_pb2
+from designpoint.v1 import inspection_pb2 as _inspection_pb2
+from designpoint.v1 import jacket_pb2 as _jacket_pb2
 from designpoint.v1 import methods_pb2 as _methods_pb2
 from designpoint.v1 import results_pb2 as _results_pb2
 from designpoint.v1 import sampler_pb2 as _sampler_pb2
+from designpoint.v1 import tendon_pb2 as _tendon_pb2
 from designpoint.v1 import variables_pb2 as _variables_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -41,6 +45,10 @@ class Study(_message.Message):
     SWEEP_FIELD_NUMBER: _builtins.int
     INVERSE_FIELD_NUMBER: _builtins.int
     MODEL_FIELD_NUMBER: _builtins.int
+    JACKET_FIELD_NUMBER: _builtins.int
+    TENDON_FIELD_NUMBER: _builtins.int
+    INSPECTION_FIELD_NUMBER: _builtins.int
+    COMPOSITE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     seed: _builtins.int
     """Default: a fresh one, reported in the provenance."""
@@ -80,6 +88,14 @@ class Study(_message.Message):
     def inverse(self) -> Global___Inverse: ...
     @_builtins.property
     def model(self) -> Global___OwnModel: ...
+    @_builtins.property
+    def jacket(self) -> _jacket_pb2.JacketStudy: ...
+    @_builtins.property
+    def tendon(self) -> _tendon_pb2.TendonStudy: ...
+    @_builtins.property
+    def inspection(self) -> _inspection_pb2.InspectionStudy: ...
+    @_builtins.property
+    def composite(self) -> _composite_pb2.CompositeStudy: ...
     def __init__(
         self,
         *,
@@ -98,14 +114,23 @@ class Study(_message.Message):
         sweep: Global___Sweep | None = ...,
         inverse: Global___Inverse | None = ...,
         model: Global___OwnModel | None = ...,
+        jacket: _jacket_pb2.JacketStudy | None = ...,
+        tendon: _tendon_pb2.TendonStudy | None = ...,
+        inspection: _inspection_pb2.InspectionStudy | None = ...,
+        composite: _composite_pb2.CompositeStudy | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "inverse", b"inverse", "model", b"model", "seed", b"seed", "sweep", b"sweep", "system", b"system"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "composite", b"composite", "inspection", b"inspection", "inverse", b"inverse", "jacket", b"jacket", "model", b"model", "section", b"section", "seed", b"seed", "sweep", b"sweep", "system", b"system", "tendon", b"tendon"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "constants", b"constants", "correlations", b"correlations", "definitions", b"definitions", "given", b"given", "inverse", b"inverse", "limit_state", b"limit_state", "limit_states", b"limit_states", "methods", b"methods", "model", b"model", "name", b"name", "quantiles", b"quantiles", "seed", b"seed", "sweep", b"sweep", "system", b"system", "variables", b"variables"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "composite", b"composite", "constants", b"constants", "correlations", b"correlations", "definitions", b"definitions", "given", b"given", "inspection", b"inspection", "inverse", b"inverse", "jacket", b"jacket", "limit_state", b"limit_state", "limit_states", b"limit_states", "methods", b"methods", "model", b"model", "name", b"name", "quantiles", b"quantiles", "section", b"section", "seed", b"seed", "sweep", b"sweep", "system", b"system", "tendon", b"tendon", "variables", b"variables"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
+    _WhichOneofReturnType_section: _TypeAlias = _typing.Literal["jacket", "tendon", "inspection", "composite"]  # noqa: Y015
+    _WhichOneofArgType_section: _TypeAlias = _typing.Literal["section", b"section"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seed) -> _WhichOneofReturnType__seed | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_section) -> _WhichOneofReturnType_section | None: ...
 
 Global___Study: _TypeAlias = Study  # noqa: Y015
 

@@ -160,7 +160,7 @@ class Reading:
         else:
             yield None, item
 
-    def _map(self, container: Any, target: FieldDescriptor, item: Item, spot: Spot) -> None:
+    def _map(self, container: Any, target: Any, item: Item, spot: Spot) -> None:
         if not isinstance(item.value, Pairs):
             raise bad_input("", "expected keys and values, as in {key: value}")
         key_field, value_field = target.message_type.fields

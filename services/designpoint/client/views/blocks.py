@@ -2,13 +2,16 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from google.protobuf.message import Message
 
 from designpoint.rpc.messages import enum_word
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Cell = str | int | float | None
 
@@ -33,7 +36,18 @@ class Sentence:
     text: str
 
 
-Block = Table | Sentence
+@dataclass(frozen=True)
+class Picture:
+    """For reports and notebooks; a terminal leaves it out."""
+
+    title: str
+    caption: str
+    # Draws on an empty figure. Users' text goes through `label`.
+    draw: "Callable[[Figure], None]"
+    height_in: float = 3.6
+
+
+Block = Table | Sentence | Picture
 
 BETA = Column("beta", ".4f")
 PF = Column("Pf", ".3e")
@@ -59,3 +73,9 @@ def interval_text(message: Message, field: str, format_: str = PF.format) -> str
 
 def status_text(message: Message) -> str:
     return enum_word(message, "status").replace("_", " ")
+
+
+def label(text: str) -> str:
+    """Text that matplotlib shows as it is: not as mathematics, and not hidden from a legend."""
+    printable = "".join(c if c.isprintable() else " " for c in text)
+    return re.sub(r"^_", " _", printable.replace("$", r"\$"))

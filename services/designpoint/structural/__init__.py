@@ -1,0 +1,1 @@
+"""Structural response and reliability: fixed jackets and tension-leg tendons."""
