@@ -12,7 +12,7 @@ Answer = Callable[[Sequence[str], Floats], Floats]
 
 _VALUES_PER_ASK = 2**20
 # Searches come back to points, in small batches. Large batches are random and never repeat.
-_LARGEST_REMEMBERED_BATCH = 512
+_LARGEST_REMEMBERED_BATCH = 1024
 _MOST_REMEMBERED = 50_000
 
 

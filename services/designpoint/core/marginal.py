@@ -139,10 +139,10 @@ def _by_moments(family: str, given: Mapping[str, Expr]) -> tuple[Distribution, l
     std = given["std"] if spread == "std" else given["cov"] * abs(mean)
     if given[spread].is_constant and given[spread].value < 0:
         raise bad_input(spread, f"must not be negative, but is {given[spread].value:g}")
-    if std.is_constant and std.value == 0:
+    if given[spread].value == 0:
         return Fixed(mean), []
-    if spread == "cov" and given["cov"].value == 0:
-        return Fixed(mean), []
+    if std.value == 0:
+        raise bad_input("cov", "gives no spread about a mean of 0; give std instead")
     template = kind(**{field: given[field] for field in kind.held if field in given})
     conditions = [Condition(spread, std >= 0, "must not be negative")] + [
         Condition(spread if field == "std" else field, holds, wording)

@@ -102,4 +102,5 @@ def _search(
 
 def _beta_error(result: Result) -> float:
     """The standard error of beta, from that of Pf."""
-    return result.cov * result.pf / normal.pdf(result.beta) if result.HasField("beta") else 0.0
+    sampled = result.HasField("cov") and result.HasField("beta")
+    return result.cov * result.pf / normal.pdf(result.beta) if sampled else 0.0

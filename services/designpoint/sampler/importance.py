@@ -100,7 +100,7 @@ def estimate(space: Space, evaluator: Evaluator, adapted: Adapted, goal: Goal, r
     task = partial(tally_span, evaluator, adapted.proposal, run.key("weighted"), adapted.log_pf)
     tally = WeightTally()
     history: list[Estimate] = []
-    least = 100 if is_costly(space) else 4000
+    least = 200 if is_costly(space) else 4000
     forecast = goal.forecast(1, math.sqrt(max(1 / adapted.efficiency - 1, 0)), limit)
     while not history or (
         tally.drawn < limit

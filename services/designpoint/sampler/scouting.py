@@ -112,8 +112,9 @@ class Scouting:
         size = 2000 + 100 * self.space.dimension + 300 * len(centres)
         size = min(size, 4 * rows_at_once(evaluator))
         if self.space.caller and not self.pilots:
-            size = min(size, max(self.space.caller.remaining // 10, 1))
-            return adapt(evaluator, centres, cloud, size, 2, run)
+            # A fit to a few samples does more harm than good, so a small budget gets no refit.
+            size = min(size, max(self.space.caller.remaining // 20, 1))
+            return adapt(evaluator, centres, cloud, size, 2 if size >= 1000 else 1, run)
         adapted = adapt(evaluator, centres, cloud, size, 10, run)
         if cloud is None or _worth(adapted, cloud) >= _POOR_EFFICIENCY:
             return adapted

@@ -1,0 +1,123 @@
+import pytest
+from scipy import stats
+
+from designpoint.core.expr import substitute
+from designpoint.core.parser import parse
+from designpoint.sampler.branches import branches
+from tests.problems import LITERATURE, literature_study, standard_normals
+
+TAIL = stats.norm.sf
+
+
+def of(limit_state, count=2):
+    return {"variables": standard_normals(count), "limit_state": limit_state}
+
+
+def holds(result, pf):
+    return result["pf_interval"]["lower"] <= pf <= result["pf_interval"]["upper"]
+
+
+@pytest.mark.parametrize("name", LITERATURE)
+def test_literature_problems_with_no_method_named(first, name):
+    result = first(literature_study(name))
+    assert (result["method"], result["status"]) == ("auto", "ok")
+    assert result["pf"] == pytest.approx(LITERATURE[name]["pf"], rel=0.05)
+    assert result["beta"] == pytest.approx(stats.norm.isf(result["pf"]))
+
+
+def test_keeps_the_design_point_and_says_when_form_would_mislead(first):
+    curved, flat = (first(literature_study(name)) for name in ("rp89", "rp107"))
+    assert curved["form"]["beta"] == pytest.approx(2.78388, abs=1e-5)
+    assert "misled" in curved["summary"]
+    assert "misled" not in flat["summary"]
+    assert [check["method"] for check in flat["checks"]] == ["subset"]
+
+
+@pytest.mark.parametrize("name", ["rp107", "rp110"])
+def test_intervals_hold_the_truth_over_a_hundred_seeds(first, name):
+    results = [first(literature_study(name), seed=seed, target_cov=0.03) for seed in range(100)]
+    # Right intervals fall below 89 of 100 less than once in two hundred tries.
+    assert sum(holds(result, LITERATURE[name]["pf"]) for result in results) >= 89
+
+
+@pytest.mark.parametrize("method", ["auto", "importance", "subset"])
+def test_intervals_over_many_problems(first, method):
+    settings = {"samples_per_level": 1000} if method == "subset" else {}
+    methods = [{"method": method, "target_cov": 0.1 if settings else 0.03, **settings}]
+    held = [
+        holds(first(literature_study(name) | {"methods": methods}, seed=seed), problem["pf"])
+        for seed, (name, problem) in enumerate(3 * list(LITERATURE.items()))
+    ]
+    # The same odds for 54 runs.
+    assert sum(held) >= 46
+
+
+@pytest.mark.parametrize("method", ["auto", "importance", "subset"])
+@pytest.mark.parametrize(
+    ("study", "pf"),
+    [
+        (of("abs(u1 - 4) - 0.001"), TAIL(3.999) - TAIL(4.001)),
+        (of("4.5 - abs(u1)"), 2 * TAIL(4.5)),
+        (of("max(3 - u1, 3 - u2, 2 - u3)", 3), TAIL(3) ** 2 * TAIL(2)),
+        (of("min(1e6*(5 - u1), 1e-6*(5.2 + u1))"), TAIL(5) + TAIL(5.2)),
+        (of("5 - max(u1, u2, u3, u4, u5, u6)", 6), 6 * TAIL(5)),
+        # A speck near the origin must not hide the likelier plane far behind it.
+        (of("min(u1^2 + (u2 - 1)^2 - 1e-8, 5.5 - u3)", 3), 1e-8 / 2 * 0.60653 + TAIL(5.5)),
+    ],
+)
+def test_thin_disjoint_and_intersecting_regions(first, method, study, pf):
+    result = first(study, method)
+    assert result["status"] == "ok"
+    assert result["pf"] == pytest.approx(pf, rel=4 * result["cov"])
+
+
+def test_importance_reports_its_effective_sample_size(first):
+    detail = first(of("5 - u1"), "importance", samples=20_000)["sampling"]
+    assert detail["samples"] == 20_000
+    assert 2000 < detail["effective_sample_size"] <= detail["failures"]
+
+
+def test_a_tiny_probability_keeps_its_digits(first):
+    assert first(of("30 - u1"))["pf"] == pytest.approx(TAIL(30), rel=0.04)
+
+
+def test_a_plateau_is_answered_from_its_design_point(run):
+    output = run(of("where(u1 > 5, -1, 1)"))
+    assert output["results"][0]["pf"] == pytest.approx(TAIL(5), rel=0.04)
+    assert any("no second route" in warning for warning in output["warnings"])
+
+
+def test_a_rare_region_without_numbers_is_not_ok(first):
+    assert first(of("5 - u1 + 0*sqrt(u2 + 4.5)"))["status"] == "invalid_samples"
+
+
+def test_impossible_failure_gives_only_a_bound(first):
+    result = first(of("1 + u1^2"), samples=100_000)
+    assert result["status"] == "precision_not_met"
+    assert result["pf_interval"] == pytest.approx({"lower": 0, "upper": 3e-5}, rel=0.01)
+
+
+def test_a_budget_that_runs_out_is_not_ok(first):
+    assert first(of("5 - u1"), samples=2000, target_cov=0.001)["status"] == "precision_not_met"
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("a - max(b, c)", 2),
+        ("a - 2*abs(b - c)", 2),
+        ("max(min(a, b), c)", 2),
+        ("3 - sqrt(max(a, b, c))", 3),
+        ("-max(a, b)/-2", 1),
+        ("a*min(b, c)", 1),
+    ],
+)
+def test_branches_have_the_margin_as_their_least(text, count):
+    margin = parse(text, "abc")
+    parts = branches(margin)
+    assert len(parts) == count
+    for point in ((1.0, -2.0, 3.0), (-1.0, 4.0, 0.5), (2.0, 0.1, -3.0)):
+        whole, *each = map(
+            float, substitute([margin, *parts], dict(zip("abc", point, strict=True)))
+        )
+        assert whole == min(each)
