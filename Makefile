@@ -3,7 +3,7 @@ BIN := .venv/bin
 PROTOS := $(wildcard protos/designpoint/v1/*.proto)
 STUBS_OUT ?= services
 
-.PHONY: run install dev test lint stubs check-stubs lock
+.PHONY: run install dev test lint stubs check-stubs schema lock up check-deploy check-install
 
 run: install
 	$(BIN)/designpoint run examples/jacket-brace.yaml
@@ -35,9 +35,28 @@ check-stubs: dev
 		diff -rq -x __pycache__ -x __init__.py "$$fresh/designpoint/v1" services/designpoint/v1 || \
 		{ echo "The stubs are stale: run make stubs"; exit 1; }
 
+schema:
+	$(BIN)/python tools/study_schema.py > services/designpoint/client/study.schema.json
+
 lock:
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \
 		--no-header --no-annotate pyproject.toml --output-file requirements.lock
+
+up:
+	sh deploy/create-secrets.sh
+	docker compose build gateway
+	docker compose up --detach --wait
+
+check-install: dev
+	sh tools/check-install.sh
+
+# Needs docker-compose and promtool.
+check-deploy: dev
+	docker-compose config --quiet
+	$(BIN)/hadolint deploy/Dockerfile
+	$(BIN)/kubernetes-validate --strict $(filter-out %/kustomization.yaml,$(wildcard deploy/kubernetes/*.yaml)) deploy/kubernetes/examples/*.yaml
+	promtool check config deploy/prometheus/prometheus.yml
+	promtool test rules deploy/prometheus/alerts.test.yml
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -45,7 +64,7 @@ $(BIN)/python:
 .venv/installed: pyproject.toml requirements.lock | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable .
 	$(BIN)/python -m compileall -q services
-	$(BIN)/python -m designpoint.core.kernels
+	$(BIN)/python -m designpoint.warm_up
 	touch $@
 
 .venv/dev-installed: .venv/installed

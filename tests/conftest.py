@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -40,3 +41,12 @@ def first(run):
 @pytest.fixture(scope="session")
 def check(peers):
     return lambda study: to_dict(check_study(peers, _source(study)))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """A test may skip for want of a program, except where all of them were installed."""
+    report = yield
+    if report.skipped and os.environ.get("DESIGNPOINT_TESTS_FORBID_SKIPS"):
+        report.outcome = "failed"
+    return report

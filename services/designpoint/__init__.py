@@ -13,7 +13,7 @@ os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 os.environ.setdefault("GRPC_VERBOSITY", "ERROR")
 
 if TYPE_CHECKING:
-    from designpoint.client.api import run
+    from designpoint.client.api import run, submit, wait
     from designpoint.client.outcome import Outcome
     from designpoint.client.python_model import Function
     from designpoint.client.study import Study, load
@@ -29,6 +29,8 @@ __all__ = [
     "Study",
     "load",
     "run",
+    "submit",
+    "wait",
 ]
 
 # Imported on first use, so that the command line and Ray's workers start quickly.
@@ -41,6 +43,8 @@ _HOMES = {
     "Study": "client.study",
     "load": "client.study",
     "run": "client.api",
+    "submit": "client.api",
+    "wait": "client.api",
 }
 
 

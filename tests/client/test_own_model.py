@@ -19,7 +19,7 @@ def pointwise(r, s):
 
 
 def of(function, **options):
-    return {"variables": R_AND_S, "limit_state": Function(function, **options)}
+    return {"variables": R_AND_S, "limit_state": Function(function, trace=False, **options)}
 
 
 def test_a_function_of_one_point_needs_no_loop(first):
@@ -30,14 +30,14 @@ def test_a_function_of_one_point_needs_no_loop(first):
 @pytest.mark.parametrize("method", ["sorm", "monte_carlo", "importance", "subset", "auto"])
 @pytest.mark.parametrize("vectorized", [False, True])
 def test_every_method_works_on_a_function(first, method, vectorized):
-    study = of((lambda r, s: np.array(r) - s) if vectorized else pointwise, vectorized=vectorized)
+    study = of((lambda r, s: r - s) if vectorized else pointwise, vectorized=vectorized)
     result = first(study, method, **({} if method == "sorm" else {"target_cov": 0.05}))
     assert result["status"] == "ok"
     assert result["pf"] == pytest.approx(0.0786496, rel=4 * (result["cov"] or 1e-4))
 
 
 def test_a_cheap_function_gets_the_whole_of_auto(first):
-    model = Function(lambda u1, u2: np.array(5 - u1 + 0.1 * u2**2), vectorized=True)
+    model = Function(lambda u1, u2: 5 - u1 + 0.1 * u2**2, vectorized=True, trace=False)
     result = first({"variables": standard_normals(2), "limit_state": model})
     exact = stats.norm.expect(lambda u: stats.norm.sf(5 + 0.1 * u * u), epsabs=0)
     assert (result["status"], len(result["checks"])) == ("ok", 1)
@@ -67,7 +67,7 @@ def test_named_outputs_serve_a_system_and_share_their_runs(first):
     study = {
         "variables": standard_normals(2),
         "constants": {"gain": 2},
-        "model": Function(model, outputs=["a", "b"]),
+        "model": Function(model, outputs=["a", "b"], trace=False),
         "limit_states": {"first": "6 - a", "second": "6 - b"},
         "system": {"series": ["first", "second"]},
     }

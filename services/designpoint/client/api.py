@@ -1,12 +1,15 @@
 """The functions that `designpoint` exports."""
 
 from collections.abc import Sequence
+from functools import partial
 from os import PathLike
 
-from designpoint.client.gateway import connect, run_study
+from designpoint.client import jobs
+from designpoint.client.gateway import connect, prepared, run_prepared
 from designpoint.client.options import Overrides
 from designpoint.client.outcome import Outcome
 from designpoint.client.study import Study, source_of
+from designpoint.core.errors import bad_input
 from designpoint.rpc.call import Call
 
 
@@ -19,15 +22,52 @@ def run(
     target_cov: float | None = None,
     threads: int | None = None,
     server: str | None = None,
+    token: str | None = None,
     ray: str | None = None,
 ) -> Outcome:
     """Run a study, or the study in a file: in this process, or on the gateway at `server`.
 
-    The arguments are the command line's flags. Bad input raises InputError, and an unreachable
-    server ServiceError. A result that cannot be trusted raises nothing: read `status`.
+    The arguments are the command line's flags; `token` defaults to DESIGNPOINT_TOKEN. Bad input
+    raises InputError, and an unreachable server ServiceError. A result that cannot be trusted
+    raises nothing: read its `status`.
     """
     source = source_of(study)
+    with connect(server, threads, ray, token) as peers:
+        message = prepared(peers, source, _overrides(method, seed, samples, target_cov))
+        response = run_prepared(peers, source, message, threads, Call())
+    return Outcome(message, response, partial(connect, server, token=token))
+
+
+def submit(
+    study: Study | str | PathLike[str],
+    *,
+    server: str,
+    method: str | Sequence[str] = (),
+    seed: int | None = None,
+    samples: int | None = None,
+    target_cov: float | None = None,
+    request_id: str | None = None,
+    token: str | None = None,
+) -> str:
+    """Store a study as a job, and return its id. The same `request_id` gives the same job."""
+    overrides = _overrides(method, seed, samples, target_cov)
+    with connect(server, token=token) as peers:
+        return jobs.submit(peers, [source_of(study)], False, overrides, None, request_id)
+
+
+def wait(
+    job: str, *, server: str, timeout_s: float | None = None, token: str | None = None
+) -> Outcome:
+    """The outcome of a job of one study. Raises ServiceError if it failed, or at the timeout."""
+    with connect(server, token=token) as peers:
+        if jobs.wait(peers, job, Call(timeout_s)).metadata.batch:
+            raise bad_input("job", "is a batch; use `designpoint jobs wait`, or ListJobCases")
+        case = next(jobs.cases_of(peers, job, include_studies=True))
+    return Outcome(case.study, case.response, partial(connect, server, token=token))
+
+
+def _overrides(
+    method: str | Sequence[str], seed: int | None, samples: int | None, target_cov: float | None
+) -> Overrides:
     methods = [method] if isinstance(method, str) else method
-    overrides = Overrides(methods, seed, None if samples is None else int(samples), target_cov)
-    with connect(server, threads, ray) as peers:
-        return Outcome(run_study(peers, source, overrides, threads, Call()))
+    return Overrides(methods, seed, None if samples is None else int(samples), target_cov)

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+EXIT_FAULT, EXIT_BAD_INPUT, EXIT_UNTRUSTED = 1, 2, 3
+
 
 def _count(text: str) -> int:
     """A whole number, also when written as 1e9."""
@@ -40,3 +42,8 @@ Ray = Annotated[
     str | None, typer.Option(metavar="local|ADDRESS", help="Sample on Ray. Not with --server.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print only the result, as JSON.")]
+RequiredServer = Annotated[str, typer.Option("--server", metavar="HOST:PORT", help="The gateway.")]
+Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also write a report.")]
+Export = Annotated[
+    Path | None, typer.Option(metavar="FILE.xlsx|FILE.csv", help="Also write the result's tables.")
+]

@@ -9,22 +9,24 @@ from designpoint.client.program_model import ProgramRunner
 from designpoint.client.python_model import FunctionRunner
 from designpoint.client.study import Source
 from designpoint.core.errors import bad_input
+from designpoint.rpc import settings
 from designpoint.rpc.call import Call
 from designpoint.rpc.peers import Peers
 from designpoint.v1 import gateway_pb2 as pb
 from designpoint.v1.model_pb2 import Ask, Tell
+from designpoint.v1.study_pb2 import Study
 
 
 @contextmanager
 def connect(
-    server: str | None, threads: int | None = None, ray: str | None = None
+    server: str | None, threads: int | None = None, ray: str | None = None, token: str | None = None
 ) -> Iterator[Peers]:
     if threads is not None and not 1 <= threads <= 4096:
         raise bad_input("--threads", "must be from 1 to 4096")
     if server is None:
         from designpoint.hosting import process  # a client of a server needs none of the services
 
-        with process(together=True, threads=threads, ray=ray) as services:
+        with process(True, settings.Settings(), threads, ray) as services:
             yield services.peers
         return
     if ray:
@@ -32,7 +34,8 @@ def connect(
     host, _, port = server.rpartition(":")
     if not (host and port.isdecimal()):
         raise bad_input("--server", f"expected HOST:PORT, not '{server}'")
-    with closing(Peers(lambda _: server)) as peers:
+    token = settings.checked_token(token, "token") if token else settings.token("TOKEN")
+    with closing(Peers(lambda _: server, token, settings.tls_from_environment())) as peers:
         yield peers
 
 
@@ -45,17 +48,33 @@ def check_study(peers: Peers, source: Source) -> pb.CheckResponse:
     return response
 
 
-def run_study(
-    peers: Peers, source: Source, overrides: Overrides, threads: int | None, call: Call
-) -> pb.RunResponse:
+def prepared(peers: Peers, source: Source, overrides: Overrides) -> Study:
+    """The study to send: with the overrides, and with its Python function traced if it can be."""
     source.require_readable(lambda: _check(peers, source))
-    start = pb.RunRequest(study=overrides.applied_to(source.message), threads=threads or 0)
+    study = overrides.applied_to(source.message)
+    if source.function and source.function.trace:
+        from designpoint.client.traced_study import traced  # needs the kernels, which load slowly
+
+        return traced(study, source.function, peers) or study
+    return study
+
+
+def run_prepared(
+    peers: Peers, source: Source, study: Study, threads: int | None, call: Call
+) -> pb.RunResponse:
+    start = pb.RunRequest(study=study, threads=threads or 0)
     with source.locating():
-        model = _own_model(source)
+        model = _own_model(source) if study.HasField("model") else None
         request = start if model else pb.RunWithProgressRequest(start=start)
         response = peers.invoke(request, pb.RunResponse, call, model)
     result_of(response).warnings.extend(source.notes)
     return response
+
+
+def run_study(
+    peers: Peers, source: Source, overrides: Overrides, threads: int | None, call: Call
+) -> pb.RunResponse:
+    return run_prepared(peers, source, prepared(peers, source, overrides), threads, call)
 
 
 def result_of(response: pb.RunResponse) -> Any:

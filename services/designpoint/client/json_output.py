@@ -34,7 +34,8 @@ def to_dict(message: Message) -> dict[str, Any]:
 
 def _plain(field: FieldDescriptor, value: Any) -> Any:
     if field.message_type is not None:
-        return to_dict(value)
+        is_time = field.message_type.full_name == "google.protobuf.Timestamp"
+        return value.ToJsonString() if is_time else to_dict(value)
     if field.enum_type is not None:
         return enum_words(field.enum_type).get(value, str(value) if value else None)
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,36 +1,41 @@
 """The answer to a study, as the Python API returns it."""
 
-from collections.abc import Iterator
-from typing import Any
-
-from google.protobuf.message import Message
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from designpoint.client.gateway import result_of
 from designpoint.client.json_output import to_dict
-from designpoint.rpc.messages import enum_word, is_map
+from designpoint.client.presenting import Outputs, writing
+from designpoint.client.report import sheets
+from designpoint.client.views import blocks_of
+from designpoint.client.views.blocks import Picture
+from designpoint.core.errors import bad_input, suggestion
+from designpoint.rpc.messages import enum_word
+from designpoint.rpc.peers import Peers
+from designpoint.rpc.trust import overall_status
 from designpoint.v1.gateway_pb2 import RunResponse
+from designpoint.v1.study_pb2 import Study
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
-def statuses_in(message: Message) -> Iterator[str]:
-    """The outermost ones. Each already answers for whatever lies inside its message."""
-    if "status" in message.DESCRIPTOR.fields_by_name:
-        yield enum_word(message, "status") or "unknown"
-        return
-    for field, value in message.ListFields():
-        if field.message_type is not None and not is_map(field):
-            for part in value if field.is_repeated else [value]:
-                yield from statuses_in(part)
-
-
-def overall_status(response: RunResponse) -> str:
-    return next((status for status in statuses_in(response) if status != "ok"), "ok")
+    from designpoint.client.report.document import Document
 
 
 class Outcome:
-    """`outcome["results"]` and the like give the fields of the JSON output."""
+    """What `run` and `wait` return. `outcome["results"]` and the like are the JSON's fields."""
 
-    def __init__(self, response: RunResponse) -> None:
-        self._response = response
+    def __init__(
+        self,
+        study: Study,
+        response: RunResponse,
+        connect: Callable[[], AbstractContextManager[Peers]],
+    ) -> None:
+        self._study, self._response, self._connect = study, response, connect
 
     @property
     def status(self) -> str:
@@ -51,15 +56,66 @@ class Outcome:
     def warnings(self) -> list[str]:
         return list(result_of(self._response).warnings)
 
+    @property
+    def route(self) -> str:
+        """`graph` if the services computed the model, as for a traced function; else `ask_tell`."""
+        return enum_word(result_of(self._response).provenance, "route")
+
     def to_dict(self) -> dict[str, Any]:
         """What `designpoint run --json` prints."""
         return to_dict(result_of(self._response))
+
+    def to_dataframe(self, table: str | None = None) -> "DataFrame":
+        """The table whose title begins so, or the first. Needs pandas."""
+        import pandas
+
+        tables = sheets.tables_in(blocks_of(self._response), self.warnings)
+        chosen = [title for title in tables if title.lower().startswith((table or "").lower())]
+        if not chosen:
+            hint = suggestion(table or "", tables) or f"; there are {', '.join(tables)}"
+            raise bad_input("table", f"no table is called '{table}'{hint}")
+        headings, *rows = tables[chosen[0]]
+        return pandas.DataFrame(rows, columns=headings)
+
+    def plot(self) -> "dict[str, Figure]":
+        """The report's pictures as matplotlib figures, by their titles."""
+        from designpoint.client.views.drawing import figure_of
+
+        return {picture.title: figure_of(picture) for picture in self._document().pictures}
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write the HTML report."""
+        from designpoint.client.report.page import page_of
+
+        Outputs(report=Path(path))
+        page = page_of(self._document())
+        with writing(Path(path)):
+            Path(path).write_text(page, encoding="utf-8")
+
+    def export(self, path: str | PathLike[str]) -> None:
+        """Write the result's tables to a .xlsx file, or to .csv files."""
+        Outputs(export=Path(path))
+        with writing(Path(path)):
+            sheets.export(sheets.tables_in(blocks_of(self._response), self.warnings), Path(path))
 
     def __getitem__(self, field: str) -> Any:
         return self.to_dict()[field]
 
     def __repr__(self) -> str:
-        return f"<Outcome {self.status}: pf={self.pf}, beta={self.beta}>"
+        numbers = f", pf={self.pf}, beta={self.beta}" if self._first() else ""
+        return f"<Outcome status={self.status}{numbers}, route={self.route}>"
+
+    def _repr_html_(self) -> str:
+        from designpoint.client.report.page import fragment_of
+
+        blocks = sorted(blocks_of(self._response), key=lambda block: isinstance(block, Picture))
+        return fragment_of(self.status, blocks, self.warnings)
+
+    def _document(self) -> "Document":
+        from designpoint.client.report.document import Document
+
+        with self._connect() as peers:
+            return Document.of(self._study, self._response, peers)
 
     def _first(self) -> dict[str, Any]:
         results = self._response.limit_state.results

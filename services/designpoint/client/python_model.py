@@ -23,6 +23,9 @@ class Function:
     order, and expressions use them by name. With `vectorized` it receives and returns arrays.
     `max_evaluations` caps its runs over the study: by default 500,000, or 100 million if
     vectorized.
+
+    A function of arithmetic and NumPy operations is traced into a graph, which the services then
+    run at full speed. That calls it once with stand-ins for numbers; `trace=False` prevents it.
     """
 
     function: Callable[..., Any]
@@ -30,6 +33,7 @@ class Function:
     outputs: Sequence[str] = ()
     vectorized: bool = False
     max_evaluations: int | None = None
+    trace: bool = True
 
 
 def with_function(fields: dict[str, Any]) -> tuple[dict[str, Any], Function | None]:

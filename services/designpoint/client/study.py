@@ -14,6 +14,7 @@ from designpoint.client.files.spelling import Reading, Spot
 from designpoint.client.files.text import read_text
 from designpoint.client.files.yaml_items import parse_yaml
 from designpoint.client.python_model import Function, with_function
+from designpoint.client.scipy_laws import with_plain_variables
 from designpoint.core.errors import InputError, Violation, bad_input, join_path
 from designpoint.v1 import study_pb2
 
@@ -21,11 +22,12 @@ from designpoint.v1 import study_pb2
 class Study:
     """A study built in Python. It takes the keys of a study file, with the same spellings.
 
-    `limit_state` may also be a Python function or a `Function`, and `model` a `Function`.
+    A variable may also be a frozen scipy.stats distribution, `limit_state` a Python function or a
+    `Function`, and `model` a `Function`.
     """
 
     def __init__(self, **fields: Any) -> None:
-        fields, function = with_function(fields)
+        fields, function = with_function(with_plain_variables(fields))
         self._source = Source(item_of(fields), Reading(Path()), function)
         self._source.require_readable()
 
@@ -77,6 +79,10 @@ class Source:
                 if not violation.field.startswith(tuple(unread)):
                     violations.append(self._located(violation))
         raise InputError(*violations)
+
+    def refuse_to_overwrite(self, path: Path | None) -> None:
+        if path and path.exists() and any(path.samefile(table) for table in self._reading.tables):
+            raise bad_input(str(path), "is one of the study's own tables; choose another name")
 
     @contextmanager
     def locating(self) -> Iterator[None]:

@@ -1,6 +1,5 @@
 """Results and progress on a terminal. Users' text is never markup or a control sequence here."""
 
-import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -11,20 +10,24 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from designpoint.client.views.blocks import Block, Picture, Sentence, Table, shown
+from designpoint.client.views.blocks import Block, Picture, Sentence, Table, harmless, shown
 from designpoint.v1.results_pb2 import Progress
 
-_MOST_ROWS = 60
 _QUIET_START_S = 0.5
 _LOG_INTERVAL_S = 5.0
-_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def plain(text: str, style: str = "") -> Text:
-    return Text(_CONTROLS.sub(lambda match: repr(match[0])[1:-1], text), style)
+    return Text(harmless(text), style)
 
 
-def show(title: str, blocks: Iterable[Block], warnings: Iterable[str], footer: str = "") -> None:
+def show(
+    title: str,
+    blocks: Iterable[Block],
+    warnings: Iterable[str],
+    footer: str = "",
+    most_rows: int = 60,
+) -> None:
     # Output that goes to a file is not folded to the width of a screen.
     console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
     if title:
@@ -36,7 +39,7 @@ def show(title: str, blocks: Iterable[Block], warnings: Iterable[str], footer: s
         if isinstance(block, Sentence):
             console.print(plain("\n" * after_table + block.text))
         else:
-            _show_table(console, block)
+            _show_table(console, block, most_rows)
         after_table = isinstance(block, Table)
     for i, warning in enumerate(warnings):
         console.print(plain("\n" * (i == 0) + f"Warning: {warning}", "yellow"))
@@ -44,21 +47,21 @@ def show(title: str, blocks: Iterable[Block], warnings: Iterable[str], footer: s
         console.print(plain(f"\n{footer}", "dim"))
 
 
-def _show_table(console: Console, table: Table) -> None:
+def _show_table(console: Console, table: Table, most_rows: int) -> None:
     console.print(plain(f"\n{table.title}", "bold"))
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column in table.columns:
         side = "right" if column.format else "left"
         grid.add_column(plain(column.heading), justify=side, overflow="fold")  # type: ignore[arg-type]
-    for row in table.rows[:_MOST_ROWS]:
+    for row in table.rows[:most_rows]:
         cells = []
         for column, cell in zip(table.columns, row, strict=True):
             alarming = column.heading == "status" and cell != "ok"
             cells.append(plain(shown(cell, column.format), "bold red" if alarming else ""))
         grid.add_row(*cells)
     console.print(grid)
-    if len(table.rows) > _MOST_ROWS:
-        console.print(plain(f"... and {len(table.rows) - _MOST_ROWS:,} more rows in --json", "dim"))
+    if len(table.rows) > most_rows:
+        console.print(plain(f"... and {len(table.rows) - most_rows:,} more rows in --json", "dim"))
 
 
 @contextmanager
@@ -79,7 +82,7 @@ def progress_display() -> Iterator[Callable[[Progress], None]]:
         nonlocal due
         if time.monotonic() < due:
             return
-        stage = plain(event.stage).plain
+        stage = harmless(event.stage)
         if console.is_terminal:
             bar.tasks[0].total = event.total or None
             bar.update(task, description=stage, completed=event.done)

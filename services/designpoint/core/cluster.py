@@ -98,7 +98,7 @@ class RayWorkers:
     def __init__(self) -> None:
         import ray
 
-        self._remote: Any = ray.remote(_call)
+        self._remote: Any = ray.remote(_call).options(scheduling_strategy="SPREAD")
 
     def map(
         self, function: Callable[[Task], Outcome], tasks: Iterable[Task], monitor: Monitor
@@ -109,7 +109,13 @@ class RayWorkers:
             monitor.check()
             while not ray.wait([running[0]], timeout=_POLL_S)[0]:
                 monitor.check()
-            return ray.get(running.popleft())
+            try:
+                return ray.get(running.popleft())
+            except ray.exceptions.RayTaskError:
+                raise
+            except ray.exceptions.RayError as error:
+                cause = f"Ray could not finish a task, though it retried ({type(error).__name__})"
+                raise ServiceError("UNAVAILABLE", cause, interrupted=True, retried=True) from None
 
         shared = ray.put(function)
         most = 4 * max(int(ray.cluster_resources().get("CPU", 1)), 1)

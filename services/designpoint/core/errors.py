@@ -37,10 +37,23 @@ class InputError(DesignpointError):
 class ServiceError(DesignpointError):
     """A service could not be reached, refused the caller, or failed inside."""
 
-    def __init__(self, code: str, message: str) -> None:
+    def __init__(
+        self,
+        code: str,
+        message: str,
+        retry_after_s: float | None = None,
+        interrupted: bool = False,
+        retried: bool = False,
+    ) -> None:
         super().__init__(code, message)
+        # The name of a gRPC status code.
         self.code = code
         self.message = message
+        self.retry_after_s = retry_after_s
+        # The service died in the middle of the call, as opposed to being down before it.
+        self.interrupted = interrupted
+        # A caller further down has retried already, so those above it need not.
+        self.retried = retried
 
     def __str__(self) -> str:
         return self.message

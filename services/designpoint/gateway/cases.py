@@ -16,7 +16,7 @@ from designpoint.rpc.asking import answering
 from designpoint.rpc.call import Call
 from designpoint.rpc.messages import to_message
 from designpoint.rpc.models import constant_messages, event_message, graph_message
-from designpoint.rpc.peers import Peers
+from designpoint.rpc.peers import Invoker
 from designpoint.v1 import methods_pb2, results_pb2
 from designpoint.v1.model_pb2 import Case, JointModel, Model
 from designpoint.v1.results_pb2 import Quantile, Result
@@ -34,7 +34,7 @@ class Runner:
     seed: int
     threads: int
     caller: CallerModel | None
-    peers: Peers
+    peers: Invoker
     call: Call
 
     @property

@@ -6,18 +6,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from designpoint.core.errors import Mistakes
+from designpoint.core.errors import Mistakes, bad_input
 from designpoint.core.expr import as_expr, symbols_in
+from designpoint.core.joint import MAX_VARIABLES
 from designpoint.core.methods import Method
 from designpoint.core.scope import Scope
 from designpoint.rpc.call import Call
 from designpoint.rpc.messages import from_message
 from designpoint.rpc.models import constant_messages, constants_from, graph_message, quantities_in
-from designpoint.rpc.peers import Peers
+from designpoint.rpc.peers import Invoker
 from designpoint.v1.study_pb2 import Study
 from designpoint.v1.transform_pb2 import FitRequest, FitResponse
 
 _MAX_METHODS = 32
+_MAX_TEXT = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,10 @@ class Declarations:
 
     @classmethod
     def read(cls, study: Study, mistakes: Mistakes) -> Declarations:
+        if len(study.variables) > MAX_VARIABLES:
+            raise bad_input("variables", f"give at most {MAX_VARIABLES:,} variables")
+        if _text_length(study) > _MAX_TEXT:
+            raise bad_input("", f"a study's expressions may have {_MAX_TEXT:,} characters in all")
         constants = {constant.name: 1.0 for constant in study.constants}
         with mistakes.at():
             constants = constants_from(study.constants)
@@ -47,7 +53,7 @@ class Declarations:
         return cls(study, constants, Scope.resolve(symbols, steps, mistakes), tuple(methods))
 
     def fit(
-        self, peers: Peers, call: Call, changed: Mapping[str, float] = {}, describe: bool = False
+        self, peers: Invoker, call: Call, changed: Mapping[str, float] = {}, describe: bool = False
     ) -> FitResponse:
         """The joint distribution, with some constants changed."""
         request = FitRequest(
@@ -70,3 +76,10 @@ class Declarations:
     def _parameter_texts(self) -> list[str]:
         given = (x for v in self.study.variables for x in quantities_in(v).values())
         return [x for x in given if isinstance(x, str)]
+
+
+def _text_length(study: Study) -> int:
+    texts = [study.limit_state, *study.given, *(target.output for target in study.quantiles)]
+    texts += [step.expression for step in (*study.definitions, *study.limit_states)]
+    texts += [x for v in study.variables for x in quantities_in(v).values() if isinstance(x, str)]
+    return sum(len(text) + 1 for text in texts)

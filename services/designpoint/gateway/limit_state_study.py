@@ -16,7 +16,7 @@ from designpoint.gateway.provenance import provenance_of
 from designpoint.gateway.sweep import run_sweep, settings_of
 from designpoint.rpc.call import Call
 from designpoint.rpc.messages import enum_word
-from designpoint.rpc.peers import Peers
+from designpoint.rpc.peers import Invoker
 from designpoint.v1.study_pb2 import LimitStateResult, Study
 from designpoint.v1.transform_pb2 import FitResponse
 
@@ -32,7 +32,9 @@ class LimitStateStudy:
     target: Target | None
 
     @classmethod
-    def of(cls, study: Study, peers: Peers, call: Call, describe: bool = False) -> LimitStateStudy:
+    def of(
+        cls, study: Study, peers: Invoker, call: Call, describe: bool = False
+    ) -> LimitStateStudy:
         """Raises InputError with all the study's mistakes."""
         mistakes = Mistakes()
         declared = Declarations.read(study, mistakes)
@@ -55,7 +57,7 @@ class LimitStateStudy:
     def warnings(self) -> list[str]:
         return list(self.limit_states.warnings(self.declared))
 
-    def run(self, threads: int, peers: Peers, call: Call) -> LimitStateResult:
+    def run(self, threads: int, peers: Invoker, call: Call) -> LimitStateResult:
         study = self.declared.study
         if study.HasField("model") and call.ask is None:
             raise bad_input("model", "runs on the caller's side, so this study needs RunWithModel")

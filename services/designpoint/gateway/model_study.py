@@ -11,7 +11,7 @@ from designpoint.gateway.provenance import provenance_of
 from designpoint.rpc.call import Call
 from designpoint.rpc.catalog import descriptor_of
 from designpoint.rpc.models import graph_message
-from designpoint.rpc.peers import Peers
+from designpoint.rpc.peers import Invoker
 from designpoint.v1.basis_pb2 import Basis
 from designpoint.v1.study_pb2 import Study
 from designpoint.v1.transform_pb2 import FitResponse
@@ -20,7 +20,7 @@ _SHARED = ("name", "variables", "constants", "correlations", "definitions", "met
 
 
 def run_section(
-    study: Study, threads: int, peers: Peers, call: Call, check_only: bool = False
+    study: Study, threads: int, peers: Invoker, call: Call, check_only: bool = False
 ) -> tuple[Any, FitResponse]:
     """The service's result message, and the fit of the study's variables."""
     section = study.WhichOneof("section")

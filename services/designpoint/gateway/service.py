@@ -1,5 +1,6 @@
 """GatewayService."""
 
+from designpoint.gateway.evaluation import evaluate
 from designpoint.gateway.studies import check_study, run_study
 from designpoint.rpc.call import Call
 from designpoint.rpc.host import Host
@@ -20,3 +21,6 @@ class GatewayService:
         return self.Run(request.start, call)
 
     RunWithModel = Run
+
+    def Evaluate(self, request: pb.EvaluateRequest, call: Call) -> pb.EvaluateResponse:
+        return evaluate(request, self._peers, call)

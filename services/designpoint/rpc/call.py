@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from designpoint.core.errors import Cancelled
+from designpoint.rpc.trace import Trace
 from designpoint.v1.model_pb2 import Ask, Tell
 from designpoint.v1.results_pb2 import Progress
 
@@ -20,7 +21,11 @@ class Call:
         timeout_s: float | None = None,
         on_progress: Callable[[Progress], None] | None = None,
         ask: Callable[[Ask], Tell] | None = None,
+        trace: Trace | None = None,
     ) -> None:
+        self.trace = trace or Trace()
+        # The name by which the server knows the caller.
+        self.caller = ""
         self.on_progress = on_progress
         # Present when the caller has a model of its own to run.
         self.ask = ask
@@ -44,6 +49,11 @@ class Call:
     def check(self) -> None:
         if self._cancelled.is_set() or self.remaining_s == 0:
             raise Cancelled
+
+    def pause(self, seconds: float) -> None:
+        remaining_s = self.remaining_s
+        self._cancelled.wait(seconds if remaining_s is None else min(seconds, remaining_s))
+        self.check()
 
     def report(self, stage: str, done: int = 0, total: int = 0) -> None:
         self.check()

@@ -7,7 +7,8 @@ from functools import cache
 from google.protobuf.descriptor import Descriptor, MethodDescriptor, ServiceDescriptor
 
 GATEWAY = "gateway"
-MAX_MESSAGE_BYTES = 256 * 2**20
+MAX_REQUEST_BYTES = 64 * 2**20
+MAX_RESPONSE_BYTES = 256 * 2**20
 
 
 @dataclass(frozen=True)
@@ -15,22 +16,28 @@ class Service:
     default_port: int
     # For each proto file, the module whose class of the service's own name serves it.
     contracts: dict[str, str]
+    # Calls at once, by default; fewer where one can take much memory.
+    max_calls: int = 256
 
 
 SERVICES = {
-    GATEWAY: Service(50051, {"gateway": "designpoint.gateway.service"}),
+    GATEWAY: Service(
+        50051,
+        {"gateway": "designpoint.gateway.service", "jobs": "designpoint.gateway.jobs.service"},
+    ),
     "transform": Service(50052, {"transform": "designpoint.transform.service"}),
     "solver": Service(50053, {"solver": "designpoint.solver.service"}),
-    "sampler": Service(50054, {"sampler": "designpoint.sampler.service"}),
+    "sampler": Service(50054, {"sampler": "designpoint.sampler.service"}, 64),
     "structural": Service(
         50055,
         {
             "jacket": "designpoint.structural.jacket.service",
             "tendon": "designpoint.structural.tendon.service",
         },
+        32,
     ),
-    "inspection": Service(50056, {"inspection": "designpoint.inspection.service"}),
-    "composite": Service(50057, {"composite": "designpoint.composite.service"}),
+    "inspection": Service(50056, {"inspection": "designpoint.inspection.service"}, 32),
+    "composite": Service(50057, {"composite": "designpoint.composite.service"}, 32),
 }
 
 

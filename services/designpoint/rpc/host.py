@@ -1,16 +1,24 @@
 """What the process gives each service that it runs."""
 
-from dataclasses import dataclass
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 from designpoint.core.workers import Threads, Workers
 from designpoint.rpc.peers import Peers
+from designpoint.rpc.settings import Settings
 
 
 @dataclass(frozen=True)
 class Host:
     peers: Peers
     threads: int
-    cluster: Workers | None = None
+    cluster: Workers | None
+    settings: Settings
+    # Set once the process has been told to stop.
+    draining: threading.Event = field(default_factory=threading.Event)
+    # Called, with the seconds of grace that are left, once no more calls come in.
+    on_stop: list[Callable[[float], None]] = field(default_factory=list)
 
     def workers(self, most_threads: int = 0) -> Workers:
         return self.cluster or Threads(min(most_threads or self.threads, self.threads))

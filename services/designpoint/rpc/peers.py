@@ -1,40 +1,49 @@
 """Calls to other services."""
 
 import queue
+import random
 import threading
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import grpc
 from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
-from designpoint.core.errors import ServiceError
+from designpoint.core.errors import ServiceError, bad_input
 from designpoint.rpc.call import Call
-from designpoint.rpc.catalog import MAX_MESSAGE_BYTES, method_for, owner_of, path_of
+from designpoint.rpc.catalog import (
+    MAX_REQUEST_BYTES,
+    MAX_RESPONSE_BYTES,
+    method_for,
+    owner_of,
+    path_of,
+)
+from designpoint.rpc.settings import Tls
 from designpoint.rpc.status import error_of
 from designpoint.v1.model_pb2 import Ask, Tell
 
 Response = TypeVar("Response", bound=Message)
 
 _CHANNEL_OPTIONS = (
-    ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
-    ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
+    ("grpc.max_receive_message_length", MAX_RESPONSE_BYTES),
     # A company's web proxy has no business with calls between our own services.
     ("grpc.enable_http_proxy", 0),
-    ("grpc.max_reconnect_backoff_ms", 2000),
+    # Calls take turns over all the addresses of a name, and not just the first.
+    ("grpc.lb_policy_name", "round_robin"),
+    ("grpc.service_config_disable_resolution", 1),
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 1000),
+    # So that a call to a machine that has vanished ends.
+    ("grpc.keepalive_time_ms", 30_000),
+    ("grpc.http2.max_pings_without_data", 0),
 )
+_PAUSES_S = (0.1, 0.3, 0.9)
+_LONGEST_HINT_S = 2.0
 
 
-class Peers:
-    """Channels to the services, opened on first use at the address that `locate` gives."""
-
-    def __init__(self, locate: Callable[[str], str]) -> None:
-        self._locate = locate
-        self._channels: dict[str, grpc.Channel] = {}
-        self._lock = threading.Lock()
-
+class Invoker(Protocol):
     def invoke(
         self,
         request: Message,
@@ -46,19 +55,53 @@ class Peers:
 
         Progress passes up to `call`. With `answer`, the two-way form of the call is used.
         """
-        method = method_for(request.DESCRIPTOR, two_way=answer is not None)
-        service = owner_of(method)
-        address = self._locate(service)
-        try:
-            response = _exchange(self._channel(address), method, request, call, answer)
-        except grpc.FutureCancelledError:
-            call.check()
-            raise ServiceError("CANCELLED", "the call was cancelled") from None
-        except grpc.RpcError as failure:
-            call.check()
-            raise error_of(failure, service, address) from None
-        assert isinstance(response, response_type)
-        return response
+
+
+class Peers:
+    """An Invoker over channels, each opened on first use at the address that `locate` gives."""
+
+    def __init__(
+        self, locate: Callable[[str], str], token: str | None = None, tls: Tls | None = None
+    ) -> None:
+        self._locate = locate
+        self._authorization = {"authorization": f"Bearer {token}"} if token else {}
+        self._tls = tls or Tls()
+        self._channels: dict[str, grpc.Channel] = {}
+        self._lock = threading.Lock()
+
+    def invoke(
+        self,
+        request: Message,
+        response_type: type[Response],
+        call: Call,
+        answer: Callable[[Ask], Tell] | None = None,
+    ) -> Response:
+        """Our calls are safe to repeat, unless that would run the caller's model again."""
+        if request.ByteSize() > MAX_REQUEST_BYTES - 64:
+            raise bad_input("", f"a request may have at most {MAX_REQUEST_BYTES // 2**20} MiB")
+        interrupted = False
+        pauses_s = iter(_PAUSES_S)
+        while True:
+            try:
+                response = self._attempt(request, call, answer)
+            except ServiceError as error:
+                interrupted = error.interrupted = interrupted or error.interrupted
+                passing = error.code == "UNAVAILABLE" or error.retry_after_s is not None
+                hint_s = error.retry_after_s or 0.0
+                if (
+                    not passing
+                    or error.retried
+                    or hint_s > _LONGEST_HINT_S
+                    or (answer and interrupted)
+                ):
+                    raise
+                if (pause_s := next(pauses_s, None)) is None:
+                    error.retried = True
+                    raise
+                call.pause(max(pause_s, hint_s) * random.uniform(1, 1.3))
+            else:
+                assert isinstance(response, response_type)
+                return response
 
     def close(self) -> None:
         with self._lock:
@@ -66,17 +109,41 @@ class Peers:
                 channel.close()
             self._channels.clear()
 
+    def _attempt(
+        self, request: Message, call: Call, answer: Callable[[Ask], Tell] | None
+    ) -> Message:
+        method = method_for(request.DESCRIPTOR, two_way=answer is not None)
+        service = owner_of(method)
+        address = self._locate(service)
+        headers = tuple((call.trace.headers() | self._authorization).items())
+        try:
+            return _exchange(self._channel(address), method, request, headers, call, answer)
+        except grpc.FutureCancelledError:
+            call.check()
+            raise ServiceError("CANCELLED", "the call was cancelled") from None
+        except grpc.RpcError as failure:
+            call.check()
+            raise error_of(failure, service, address) from None
+
     def _channel(self, address: str) -> grpc.Channel:
         with self._lock:
             if address not in self._channels:
-                self._channels[address] = grpc.insecure_channel(address, _CHANNEL_OPTIONS)
+                self._channels[address] = open_channel(address, self._tls)
             return self._channels[address]
+
+
+def open_channel(address: str, tls: Tls) -> grpc.Channel:
+    if not tls.enabled:
+        return grpc.insecure_channel(address, _CHANNEL_OPTIONS)
+    credentials = grpc.ssl_channel_credentials(tls.authority, tls.key, tls.certificate)
+    return grpc.secure_channel(address, credentials, _CHANNEL_OPTIONS)
 
 
 def _exchange(
     channel: grpc.Channel,
     method: MethodDescriptor,
     request: Message,
+    headers: tuple[tuple[str, str], ...],
     call: Call,
     answer: Callable[[Ask], Tell] | None,
 ) -> Message:
@@ -87,7 +154,7 @@ def _exchange(
         GetMessageClass(method.output_type).FromString,
     )
     if not method.server_streaming:
-        future = channel.unary_unary(*wire).future(request, timeout=call.remaining_s)
+        future = channel.unary_unary(*wire).future(request, call.remaining_s, headers)
         with call.cancelling(future.cancel):
             return future.result()
 
@@ -95,9 +162,9 @@ def _exchange(
     stream: Any
     if method.client_streaming:
         outgoing.put(request_type(start=request))
-        stream = channel.stream_stream(*wire)(iter(outgoing.get, None), timeout=call.remaining_s)
+        stream = channel.stream_stream(*wire)(iter(outgoing.get, None), call.remaining_s, headers)
     else:
-        stream = channel.unary_stream(*wire)(request, timeout=call.remaining_s)
+        stream = channel.unary_stream(*wire)(request, call.remaining_s, headers)
     result = None
     with call.cancelling(lambda: outgoing.put(None)), call.cancelling(stream.cancel):
         for message in stream:

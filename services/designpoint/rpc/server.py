@@ -1,41 +1,35 @@
-"""Serving. Whatever a call's kind, its handler is a plain function of a request and a Call.
+"""A gRPC server with health and reflection, behind its credentials."""
 
-A streaming response has a oneof `message` of `progress`, `ask` and `result`, and a streaming
-request one of `start` and `tell`. The handler takes the start and returns the result.
-"""
-
-import queue
-import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import grpc
 from google.protobuf.descriptor import MethodDescriptor, ServiceDescriptor
-from google.protobuf.message import Message
-from google.protobuf.message_factory import GetMessageClass
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
-from designpoint.core.errors import Cancelled, ServiceError, bad_input
-from designpoint.rpc.call import Call
-from designpoint.rpc.catalog import MAX_MESSAGE_BYTES
+from designpoint.core.errors import ServiceError
+from designpoint.rpc.access import Tokens, identify
+from designpoint.rpc.catalog import MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES
+from designpoint.rpc.handling import Door, Handler, grpc_handler
+from designpoint.rpc.settings import Tls
 from designpoint.rpc.status import status_of
-from designpoint.v1.model_pb2 import Ask, Tell
 
-Handler = Callable[[Any, Call], Message]
-
-_CONCURRENT_CALLS = 64
+# Threads beyond the admitted calls, for health checks and for refusing.
+_SPARE_THREADS = 32
+# Calls that wait for one of those threads; gRPC itself refuses any more.
+_BACKLOG = 2000
 _OPTIONS = (
-    ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
-    ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
+    ("grpc.max_send_message_length", MAX_RESPONSE_BYTES),
+    ("grpc.max_receive_message_length", MAX_REQUEST_BYTES),
     # Otherwise a second server silently shares a port that is taken.
     ("grpc.so_reuseport", 0),
+    # Clients look for new replicas only when they reconnect. Calls in progress may go on.
+    ("grpc.max_connection_age_ms", 120_000),
+    ("grpc.http2.min_ping_interval_without_data_ms", 10_000),
 )
-# gRPC reports a call without a deadline as one with ages to go.
-_NO_DEADLINE_S = 1e9
 
 
 @dataclass(frozen=True)
@@ -54,14 +48,20 @@ def start_server(
     contracts: Mapping[ServiceDescriptor, Callable[[MethodDescriptor], Handler]],
     host: str,
     port: int,
+    door: Door,
+    tls: Tls,
 ) -> Server:
     """Serve each contract with the handler given for each of its calls. Port 0 picks a free one."""
+    threads = door.admission.max_calls + _SPARE_THREADS
     server = grpc.server(
-        ThreadPoolExecutor(_CONCURRENT_CALLS, "designpoint-call"), options=_OPTIONS
+        ThreadPoolExecutor(threads, "designpoint-call"),
+        interceptors=[_GuardedReflection(door.tokens)],
+        options=_OPTIONS,
+        maximum_concurrent_rpcs=threads + _BACKLOG,
     )
     checker = health.HealthServicer()
     for contract, handler_for in contracts.items():
-        handlers = {m.name: _grpc_handler(m, handler_for(m)) for m in contract.methods}
+        handlers = {m.name: grpc_handler(m, handler_for(m), door) for m in contract.methods}
         generic = grpc.method_handlers_generic_handler(contract.full_name, handlers)
         server.add_generic_rpc_handlers([generic])
         checker.set(contract.full_name, health_pb2.HealthCheckResponse.SERVING)
@@ -72,82 +72,37 @@ def start_server(
     )
     host = f"[{host}]" if ":" in host and not host.startswith("[") else host
     try:
-        bound = server.add_insecure_port(f"{host}:{port}")
+        if tls.key and tls.certificate:
+            mutual = tls.client_authority is not None
+            pairs = [(tls.key, tls.certificate)]
+            credentials = grpc.ssl_server_credentials(pairs, tls.client_authority, mutual)
+            bound = server.add_secure_port(f"{host}:{port}", credentials)
+        else:
+            bound = server.add_insecure_port(f"{host}:{port}")
     except RuntimeError:
-        raise ServiceError(
-            "UNAVAILABLE", f"cannot listen on {host}:{port}; is it in use?"
-        ) from None
+        doubt = "is it in use" + (", or are the TLS key and certificate no pair" if tls.key else "")
+        raise ServiceError("UNAVAILABLE", f"cannot listen on {host}:{port}; {doubt}?") from None
     server.start()
     return Server(f"{host}:{bound}", server, checker)
 
 
-def _grpc_handler(method: MethodDescriptor, handler: Handler) -> Any:
-    response_type = GetMessageClass(method.output_type)
-    codec = (GetMessageClass(method.input_type).FromString, response_type.SerializeToString)
-    if not method.server_streaming:
-        return grpc.unary_unary_rpc_method_handler(partial(_unary, handler), *codec)
-    streaming = partial(_streaming, handler, response_type)
-    if method.client_streaming:
-        return grpc.stream_stream_rpc_method_handler(streaming, *codec)
-    return grpc.unary_stream_rpc_method_handler(streaming, *codec)
+class _GuardedReflection(grpc.ServerInterceptor):
+    """Reflection needs the same credential as our own calls. Only health is open to all."""
 
+    def __init__(self, tokens: Tokens | None) -> None:
+        self._tokens = tokens
 
-def _call_for(context: grpc.ServicerContext) -> Call:
-    remaining = context.time_remaining()
-    call = Call(remaining if remaining is not None and remaining < _NO_DEADLINE_S else None)
-    if not context.add_callback(call.cancel):
-        call.cancel()
-    return call
+    def intercept_service(self, continuation: Any, handler_call_details: Any) -> Any:
+        handler = continuation(handler_call_details)
+        if handler is None or not handler_call_details.method.startswith("/grpc.reflection."):
+            return handler
 
+        def guarded(requests: Iterator[Any], context: grpc.ServicerContext) -> Iterator[Any]:
+            try:
+                identify(self._tokens, context)
+            except ServiceError as error:
+                context.abort_with_status(status_of(error))
+            return handler.stream_stream(requests, context)
 
-def _unary(handler: Handler, request: Message, context: grpc.ServicerContext) -> Message:
-    call = _call_for(context)
-    try:
-        return handler(request, call)
-    except Exception as error:
-        context.abort_with_status(status_of(error, call.remaining_s == 0))
-        raise  # never reached: aborting raises
-
-
-def _streaming(
-    handler: Handler, response_type: Any, incoming: Any, context: grpc.ServicerContext
-) -> Iterator[Message]:
-    """The handler runs on a thread of its own, so that it can send from deep inside its work."""
-    call = _call_for(context)
-    outgoing: queue.SimpleQueue[Message | Exception] = queue.SimpleQueue()
-
-    def receive(kind: str) -> Any:
-        try:
-            message = next(incoming, None)
-        except grpc.RpcError:
-            raise Cancelled from None
-        call.check()
-        if message is None or message.WhichOneof("message") != kind:
-            raise bad_input(kind, f"the stream's next message must be a {kind}")
-        return getattr(message, kind)
-
-    def ask(question: Ask) -> Tell:
-        outgoing.put(response_type(ask=question))
-        return receive("tell")
-
-    def work() -> None:
-        try:
-            request = incoming
-            if not isinstance(incoming, Message):
-                request, call.ask = receive("start"), ask
-            outgoing.put(response_type(result=handler(request, call)))
-        except Exception as error:
-            outgoing.put(error)
-
-    def report(progress: Message) -> None:
-        # A caller that does not read its progress must not make it pile up here.
-        if outgoing.empty():
-            outgoing.put(response_type(progress=progress))
-
-    call.on_progress = report
-    threading.Thread(target=work, name="designpoint-stream").start()
-    while not isinstance(message := outgoing.get(), Exception):
-        yield message
-        if message.WhichOneof("message") == "result":
-            return
-    context.abort_with_status(status_of(message, call.remaining_s == 0))
+        codec = (handler.request_deserializer, handler.response_serializer)
+        return grpc.stream_stream_rpc_method_handler(guarded, *codec)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -21,6 +21,7 @@ from designpoint.core.problem import Evaluator, Space, point_text
 from designpoint.core.results import Estimate, Quantile, Result, SamplingDetail, Status
 from designpoint.core.streams import normals
 from designpoint.sampler import intervals
+from designpoint.sampler.checkpoint import SamplingCheckpoint, SavedTally
 from designpoint.sampler.quantile_window import Window
 from designpoint.sampler.run import SECOND_OF_WORK, Goal, Run, is_costly, spans
 
@@ -116,12 +117,25 @@ def draw_until(
     rounds: list[Tally] = []
     stop, forecast = min(first_round, limit), limit if goal.target_cov is None else 0
     largest_task = max(int(_TASK_WORK / evaluator.cost) // 256, 1) * 256
+    key, saved = run.key("plain"), run.checkpoints.resume
+    # Quantile windows are too large to send along, so a run with them starts afresh.
+    if saved and saved.key == key and not quantiles:
+        *rounds, tally = (Tally(**vars(each)) for each in saved.tallies)
+        stop = min(saved.stop, limit)
+
+    def checkpoint() -> SamplingCheckpoint:
+        tallies = (SavedTally(*astuple(each)[:-1]) for each in (*rounds, tally))
+        return SamplingCheckpoint(key, tuple(tallies), stop)
+
     while True:
         empty = tuple(window.emptied() for window in tally.windows)
-        size = min(max((stop - tally.drawn) // 16 // _CHUNK, 1) * _CHUNK, largest_task)
-        task = partial(tally_span, evaluator, run.key("plain"), empty)
+        length = stop - (rounds[-1].drawn if rounds else 0)
+        size = min(max(length // 16 // _CHUNK, 1) * _CHUNK, largest_task)
+        task = partial(tally_span, evaluator, key, empty)
         for part in run.workers.map(task, spans(tally.drawn, stop, size), run.monitor):
             tally += part
+            if not quantiles:
+                run.checkpoints.offer(forecast, checkpoint)
             run.monitor.report("sampling", tally.drawn, forecast)
         tally = replace(tally, windows=tuple(window.narrowed() for window in tally.windows))
         rounds.append(tally)

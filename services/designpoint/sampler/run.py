@@ -14,6 +14,7 @@ from designpoint.core.problem import Evaluator, Space
 from designpoint.core.results import Result
 from designpoint.core.streams import stream_key
 from designpoint.core.workers import Workers
+from designpoint.sampler.checkpoint import Checkpoints
 
 # Budgets count work in tape instructions and never in seconds, so that they too repeat exactly.
 # This much takes about a second on one core.
@@ -29,6 +30,7 @@ class Run:
     monitor: Monitor
     # FORM on a margin, or on an event of the problem's outputs given its observations.
     form: Callable[[Expr | Event], Result]
+    checkpoints: Checkpoints
     labels: tuple[str | int, ...] = ()
 
     def branch(self, *labels: str | int) -> Run:

@@ -1,5 +1,7 @@
 """SamplerService."""
 
+import time
+from collections.abc import Callable
 from functools import partial
 
 from designpoint.core.errors import bad_input, inside
@@ -8,17 +10,20 @@ from designpoint.core.expr import Expr
 from designpoint.core.methods import Method, MethodName
 from designpoint.core.problem import Problem
 from designpoint.core.results import Result, Status
+from designpoint.rpc import metrics
 from designpoint.rpc.asking import answering
 from designpoint.rpc.call import Call
 from designpoint.rpc.host import Host
 from designpoint.rpc.messages import from_message, to_message
 from designpoint.rpc.models import ModelReader, event_message, graph_message
 from designpoint.sampler.analysis import sample, sample_quantile
+from designpoint.sampler.checkpoint import Checkpoints, SamplingCheckpoint
 from designpoint.sampler.run import Run
 from designpoint.v1 import methods_pb2, results_pb2, solver_pb2
 from designpoint.v1 import sampler_pb2 as pb
 
 _MAX_QUANTILES = 1000
+_CHECKPOINT_INTERVAL_S = 1.0
 
 
 class SamplerService:
@@ -42,13 +47,22 @@ class SamplerService:
         if problem.failure is None and not request.quantiles:
             raise bad_input("case.failure", "name an event, or ask for quantiles")
         form = partial(self._form, request, problem, call)
-        run = Run(request.seed, self._host.workers(request.threads), call, form)
+        run = Run(
+            request.seed,
+            self._host.workers(request.threads),
+            call,
+            form,
+            _checkpoints(request, call),
+        )
         sampled = pb.Sampled()
         if problem.failure is not None:
             result = sample(problem, problem.failure, method, run)
+            metrics.RESULTS.labels(result.method, result.status).inc()
+            metrics.SAMPLES.labels(result.method).inc(result.evaluations)
             sampled.result.CopyFrom(to_message(result, results_pb2.Result))
         for target in request.quantiles:
             quantile = sample_quantile(problem, target.output, target.probability, method, run)
+            metrics.SAMPLES.labels(method.method).inc(quantile.evaluations)
             sampled.quantiles.append(to_message(quantile, results_pb2.Quantile))
         return sampled
 
@@ -77,3 +91,27 @@ class SamplerService:
         call.report("design points")
         response = self._host.peers.invoke(solve, solver_pb2.SolveResponse, call, answer)
         return from_message(response.results[0], Result)
+
+
+def _checkpoints(request: pb.SampleRequest, call: Call) -> Checkpoints:
+    resume = (
+        from_message(request.resume, SamplingCheckpoint) if request.HasField("resume") else None
+    )
+    if resume and not (
+        resume.tallies
+        and all(t.failures + t.invalid <= t.kept <= t.drawn <= resume.stop for t in resume.tallies)
+    ):
+        raise bad_input("resume", "is not a checkpoint that the sampler gave")
+    due = time.monotonic() + _CHECKPOINT_INTERVAL_S
+
+    def offer(forecast: int, make: Callable[[], SamplingCheckpoint]) -> None:
+        nonlocal due
+        if call.on_progress and time.monotonic() >= due:
+            due = time.monotonic() + _CHECKPOINT_INTERVAL_S
+            saved = to_message(make(), results_pb2.SamplingCheckpoint)
+            done = saved.tallies[-1].drawn
+            call.on_progress(
+                results_pb2.Progress(stage="sampling", done=done, total=forecast, checkpoint=saved)
+            )
+
+    return Checkpoints(resume, offer)

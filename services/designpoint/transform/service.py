@@ -9,7 +9,7 @@ from designpoint.core.errors import InputError, Violation, bad_input, inside
 from designpoint.core.joint import MAX_CORRELATED, Joint
 from designpoint.rpc.call import Call
 from designpoint.rpc.host import Host
-from designpoint.rpc.messages import enum_word, from_message, to_message
+from designpoint.rpc.messages import enum_word, enum_words, from_message, to_message
 from designpoint.rpc.models import (
     constants_from,
     graph_from,
@@ -19,8 +19,10 @@ from designpoint.rpc.models import (
 )
 from designpoint.transform import points
 from designpoint.transform.describe import describe
+from designpoint.transform.estimation import estimate
 from designpoint.transform.fit import Correlation, Variable, fit
 from designpoint.v1 import transform_pb2 as pb
+from designpoint.v1.variables_pb2 import Family
 
 
 class TransformService:
@@ -41,6 +43,13 @@ class TransformService:
             joint=joint_message(joint),
             descriptions=[to_message(d, pb.VariableDescription) for d in descriptions],
         )
+
+    def FitData(self, request: pb.FitDataRequest, call: Call) -> pb.FitDataResponse:
+        words = enum_words(Family.DESCRIPTOR)
+        if not words.keys() >= set(request.distributions):
+            raise bad_input("distributions", "holds a value that is unspecified or unknown")
+        families = [words[number] for number in request.distributions]
+        return to_message(estimate(np.array(request.values), families), pb.FitDataResponse)
 
     def ToPhysical(self, request: pb.ToPhysicalRequest, call: Call) -> pb.ToPhysicalResponse:
         joint = joint_from(request.joint)

@@ -29,10 +29,12 @@ class GatewayServiceStub:
     """The one public door. It also forwards every call of the other services, under their own names.
 
     A study with a seed always gives the same answer, and these calls keep nothing, so they are
-    safe to retry. Messages are limited to 256 MiB. Errors:
+    safe to retry. Requests are limited to 64 MiB, and responses to 256 MiB. Errors:
     INVALID_ARGUMENT   bad input, with google.rpc.BadRequest field violations whose paths start
     inside the study, such as "variables[1].std"
     UNAVAILABLE        a service that the study needs is down, and is named; retry with backoff
+    RESOURCE_EXHAUSTED too many calls at once; retry after the google.rpc.RetryInfo delay
+    UNAUTHENTICATED    the `authorization: Bearer` token is missing or wrong
     DEADLINE_EXCEEDED, CANCELLED   passed down the chain, where they stop the work
     A result that cannot be trusted is no error: read each status.
     """
@@ -63,16 +65,23 @@ class GatewayServiceStub:
                 request_serializer=designpoint_dot_v1_dot_gateway__pb2.RunWithModelRequest.SerializeToString,
                 response_deserializer=designpoint_dot_v1_dot_gateway__pb2.RunWithModelResponse.FromString,
                 _registered_method=True)
+        self.Evaluate = channel.unary_unary(
+                '/designpoint.v1.GatewayService/Evaluate',
+                request_serializer=designpoint_dot_v1_dot_gateway__pb2.EvaluateRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_gateway__pb2.EvaluateResponse.FromString,
+                _registered_method=True)
 
 
 class GatewayServiceServicer:
     """The one public door. It also forwards every call of the other services, under their own names.
 
     A study with a seed always gives the same answer, and these calls keep nothing, so they are
-    safe to retry. Messages are limited to 256 MiB. Errors:
+    safe to retry. Requests are limited to 64 MiB, and responses to 256 MiB. Errors:
     INVALID_ARGUMENT   bad input, with google.rpc.BadRequest field violations whose paths start
     inside the study, such as "variables[1].std"
     UNAVAILABLE        a service that the study needs is down, and is named; retry with backoff
+    RESOURCE_EXHAUSTED too many calls at once; retry after the google.rpc.RetryInfo delay
+    UNAUTHENTICATED    the `authorization: Bearer` token is missing or wrong
     DEADLINE_EXCEEDED, CANCELLED   passed down the chain, where they stop the work
     A result that cannot be trusted is no error: read each status.
     """
@@ -104,6 +113,13 @@ class GatewayServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Evaluate(self, request, context):
+        """A limit-state study's g, or its system's, at points of standard normal space.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_GatewayServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -127,6 +143,11 @@ def add_GatewayServiceServicer_to_server(servicer, server):
                     request_deserializer=designpoint_dot_v1_dot_gateway__pb2.RunWithModelRequest.FromString,
                     response_serializer=designpoint_dot_v1_dot_gateway__pb2.RunWithModelResponse.SerializeToString,
             ),
+            'Evaluate': grpc.unary_unary_rpc_method_handler(
+                    servicer.Evaluate,
+                    request_deserializer=designpoint_dot_v1_dot_gateway__pb2.EvaluateRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_gateway__pb2.EvaluateResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'designpoint.v1.GatewayService', rpc_method_handlers)
@@ -139,10 +160,12 @@ class GatewayService:
     """The one public door. It also forwards every call of the other services, under their own names.
 
     A study with a seed always gives the same answer, and these calls keep nothing, so they are
-    safe to retry. Messages are limited to 256 MiB. Errors:
+    safe to retry. Requests are limited to 64 MiB, and responses to 256 MiB. Errors:
     INVALID_ARGUMENT   bad input, with google.rpc.BadRequest field violations whose paths start
     inside the study, such as "variables[1].std"
     UNAVAILABLE        a service that the study needs is down, and is named; retry with backoff
+    RESOURCE_EXHAUSTED too many calls at once; retry after the google.rpc.RetryInfo delay
+    UNAUTHENTICATED    the `authorization: Bearer` token is missing or wrong
     DEADLINE_EXCEEDED, CANCELLED   passed down the chain, where they stop the work
     A result that cannot be trusted is no error: read each status.
     """
@@ -245,6 +268,33 @@ class GatewayService:
             '/designpoint.v1.GatewayService/RunWithModel',
             designpoint_dot_v1_dot_gateway__pb2.RunWithModelRequest.SerializeToString,
             designpoint_dot_v1_dot_gateway__pb2.RunWithModelResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Evaluate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.GatewayService/Evaluate',
+            designpoint_dot_v1_dot_gateway__pb2.EvaluateRequest.SerializeToString,
+            designpoint_dot_v1_dot_gateway__pb2.EvaluateResponse.FromString,
             options,
             channel_credentials,
             insecure,

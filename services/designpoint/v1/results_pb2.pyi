@@ -68,6 +68,28 @@ STATUS_REFUSED: Status.ValueType  # 9
 """One case of a batch was bad input. The summary gives the cause."""
 Global___Status: _TypeAlias = Status  # noqa: Y015
 
+class _Route:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RouteEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Route.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    ROUTE_UNSPECIFIED: _Route.ValueType  # 0
+    ROUTE_GRAPH: _Route.ValueType  # 1
+    """By the services."""
+    ROUTE_ASK_TELL: _Route.ValueType  # 2
+    """By the caller. The digest does not cover the caller's model."""
+
+class Route(_Route, metaclass=_RouteEnumTypeWrapper):
+    """How the model was computed."""
+
+ROUTE_UNSPECIFIED: Route.ValueType  # 0
+ROUTE_GRAPH: Route.ValueType  # 1
+"""By the services."""
+ROUTE_ASK_TELL: Route.ValueType  # 2
+"""By the caller. The digest does not cover the caller's model."""
+Global___Route: _TypeAlias = Route  # noqa: Y015
+
 @_typing.final
 class Interval(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
@@ -629,24 +651,101 @@ class Progress(_message.Message):
     STAGE_FIELD_NUMBER: _builtins.int
     DONE_FIELD_NUMBER: _builtins.int
     TOTAL_FIELD_NUMBER: _builtins.int
+    CHECKPOINT_FIELD_NUMBER: _builtins.int
     stage: _builtins.str
     done: _builtins.int
     total: _builtins.int
     """The present forecast; 0 if unknown."""
+    @_builtins.property
+    def checkpoint(self) -> Global___SamplingCheckpoint:
+        """Now and then from plain sampling."""
+
     def __init__(
         self,
         *,
         stage: _builtins.str = ...,
         done: _builtins.int = ...,
         total: _builtins.int = ...,
+        checkpoint: Global___SamplingCheckpoint | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["checkpoint", b"checkpoint"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["done", b"done", "stage", b"stage", "total", b"total"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["checkpoint", b"checkpoint", "done", b"done", "stage", b"stage", "total", b"total"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Progress: _TypeAlias = Progress  # noqa: Y015
+
+@_typing.final
+class SamplingCheckpoint(_message.Message):
+    """Treat as opaque. Sent back as SampleRequest.resume to the same version, with the same request,
+    it gives the same result without drawing those samples again.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KEY_FIELD_NUMBER: _builtins.int
+    TALLIES_FIELD_NUMBER: _builtins.int
+    STOP_FIELD_NUMBER: _builtins.int
+    key: _builtins.int
+    stop: _builtins.int
+    @_builtins.property
+    def tallies(self) -> _containers.RepeatedCompositeFieldContainer[Global___SavedTally]: ...
+    def __init__(
+        self,
+        *,
+        key: _builtins.int = ...,
+        tallies: _abc.Iterable[Global___SavedTally] | None = ...,
+        stop: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "stop", b"stop", "tallies", b"tallies"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SamplingCheckpoint: _TypeAlias = SamplingCheckpoint  # noqa: Y015
+
+@_typing.final
+class SavedTally(_message.Message):
+    """Part of a SamplingCheckpoint."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DRAWN_FIELD_NUMBER: _builtins.int
+    KEPT_FIELD_NUMBER: _builtins.int
+    FAILURES_FIELD_NUMBER: _builtins.int
+    INVALID_FIELD_NUMBER: _builtins.int
+    MEAN_FIELD_NUMBER: _builtins.int
+    SQUARED_DEVIATIONS_FIELD_NUMBER: _builtins.int
+    FIRST_INVALID_FIELD_NUMBER: _builtins.int
+    drawn: _builtins.int
+    kept: _builtins.int
+    failures: _builtins.int
+    invalid: _builtins.int
+    mean: _builtins.float
+    squared_deviations: _builtins.float
+    first_invalid: _builtins.int
+    def __init__(
+        self,
+        *,
+        drawn: _builtins.int = ...,
+        kept: _builtins.int = ...,
+        failures: _builtins.int = ...,
+        invalid: _builtins.int = ...,
+        mean: _builtins.float = ...,
+        squared_deviations: _builtins.float = ...,
+        first_invalid: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_first_invalid", b"_first_invalid", "first_invalid", b"first_invalid"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_first_invalid", b"_first_invalid", "drawn", b"drawn", "failures", b"failures", "first_invalid", b"first_invalid", "invalid", b"invalid", "kept", b"kept", "mean", b"mean", "squared_deviations", b"squared_deviations"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__first_invalid: _TypeAlias = _typing.Literal["first_invalid"]  # noqa: Y015
+    _WhichOneofArgType__first_invalid: _TypeAlias = _typing.Literal["_first_invalid", b"_first_invalid"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__first_invalid) -> _WhichOneofReturnType__first_invalid | None: ...
+
+Global___SavedTally: _TypeAlias = SavedTally  # noqa: Y015
 
 @_typing.final
 class Provenance(_message.Message):
@@ -657,20 +756,23 @@ class Provenance(_message.Message):
     VERSION_FIELD_NUMBER: _builtins.int
     SEED_FIELD_NUMBER: _builtins.int
     INPUT_DIGEST_FIELD_NUMBER: _builtins.int
+    ROUTE_FIELD_NUMBER: _builtins.int
     version: _builtins.str
     seed: _builtins.int
     input_digest: _builtins.str
     """"sha256:" and the digest of the study, its seed aside."""
+    route: Global___Route.ValueType
     def __init__(
         self,
         *,
         version: _builtins.str = ...,
         seed: _builtins.int = ...,
         input_digest: _builtins.str = ...,
+        route: Global___Route.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["input_digest", b"input_digest", "seed", b"seed", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["input_digest", b"input_digest", "route", b"route", "seed", b"seed", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

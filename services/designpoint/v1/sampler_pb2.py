@@ -27,7 +27,7 @@ from designpoint.v1 import model_pb2 as designpoint_dot_v1_dot_model__pb2
 from designpoint.v1 import results_pb2 as designpoint_dot_v1_dot_results__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x64\x65signpoint/v1/sampler.proto\x12\x0e\x64\x65signpoint.v1\x1a\x1c\x64\x65signpoint/v1/methods.proto\x1a\x1a\x64\x65signpoint/v1/model.proto\x1a\x1c\x64\x65signpoint/v1/results.proto\"\xd3\x01\n\rSampleRequest\x12$\n\x05model\x18\x01 \x01(\x0b\x32\x15.designpoint.v1.Model\x12\"\n\x04\x63\x61se\x18\x02 \x01(\x0b\x32\x14.designpoint.v1.Case\x12&\n\x06method\x18\x03 \x01(\x0b\x32\x16.designpoint.v1.Method\x12\x0c\n\x04seed\x18\x04 \x01(\x04\x12\x0f\n\x07threads\x18\x05 \x01(\r\x12\x31\n\tquantiles\x18\x06 \x03(\x0b\x32\x1e.designpoint.v1.QuantileTarget\"5\n\x0eQuantileTarget\x12\x0e\n\x06output\x18\x01 \x01(\t\x12\x13\n\x0bprobability\x18\x02 \x01(\x01\"^\n\x07Sampled\x12&\n\x06result\x18\x01 \x01(\x0b\x32\x16.designpoint.v1.Result\x12+\n\tquantiles\x18\x02 \x03(\x0b\x32\x18.designpoint.v1.Quantile\"t\n\x0eSampleResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12)\n\x06result\x18\x02 \x01(\x0b\x32\x17.designpoint.v1.SampledH\x00\x42\t\n\x07message\"y\n\x16SampleWithModelRequest\x12.\n\x05start\x18\x01 \x01(\x0b\x32\x1d.designpoint.v1.SampleRequestH\x00\x12$\n\x04tell\x18\x02 \x01(\x0b\x32\x14.designpoint.v1.TellH\x00\x42\t\n\x07message\"\xa1\x01\n\x17SampleWithModelResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12\"\n\x03\x61sk\x18\x02 \x01(\x0b\x32\x13.designpoint.v1.AskH\x00\x12)\n\x06result\x18\x03 \x01(\x0b\x32\x17.designpoint.v1.SampledH\x00\x42\t\n\x07message2\xc3\x01\n\x0eSamplerService\x12I\n\x06Sample\x12\x1d.designpoint.v1.SampleRequest\x1a\x1e.designpoint.v1.SampleResponse0\x01\x12\x66\n\x0fSampleWithModel\x12&.designpoint.v1.SampleWithModelRequest\x1a\'.designpoint.v1.SampleWithModelResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x64\x65signpoint/v1/sampler.proto\x12\x0e\x64\x65signpoint.v1\x1a\x1c\x64\x65signpoint/v1/methods.proto\x1a\x1a\x64\x65signpoint/v1/model.proto\x1a\x1c\x64\x65signpoint/v1/results.proto\"\x87\x02\n\rSampleRequest\x12$\n\x05model\x18\x01 \x01(\x0b\x32\x15.designpoint.v1.Model\x12\"\n\x04\x63\x61se\x18\x02 \x01(\x0b\x32\x14.designpoint.v1.Case\x12&\n\x06method\x18\x03 \x01(\x0b\x32\x16.designpoint.v1.Method\x12\x0c\n\x04seed\x18\x04 \x01(\x04\x12\x0f\n\x07threads\x18\x05 \x01(\r\x12\x31\n\tquantiles\x18\x06 \x03(\x0b\x32\x1e.designpoint.v1.QuantileTarget\x12\x32\n\x06resume\x18\x07 \x01(\x0b\x32\".designpoint.v1.SamplingCheckpoint\"5\n\x0eQuantileTarget\x12\x0e\n\x06output\x18\x01 \x01(\t\x12\x13\n\x0bprobability\x18\x02 \x01(\x01\"^\n\x07Sampled\x12&\n\x06result\x18\x01 \x01(\x0b\x32\x16.designpoint.v1.Result\x12+\n\tquantiles\x18\x02 \x03(\x0b\x32\x18.designpoint.v1.Quantile\"t\n\x0eSampleResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12)\n\x06result\x18\x02 \x01(\x0b\x32\x17.designpoint.v1.SampledH\x00\x42\t\n\x07message\"y\n\x16SampleWithModelRequest\x12.\n\x05start\x18\x01 \x01(\x0b\x32\x1d.designpoint.v1.SampleRequestH\x00\x12$\n\x04tell\x18\x02 \x01(\x0b\x32\x14.designpoint.v1.TellH\x00\x42\t\n\x07message\"\xa1\x01\n\x17SampleWithModelResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12\"\n\x03\x61sk\x18\x02 \x01(\x0b\x32\x13.designpoint.v1.AskH\x00\x12)\n\x06result\x18\x03 \x01(\x0b\x32\x17.designpoint.v1.SampledH\x00\x42\t\n\x07message2\xc3\x01\n\x0eSamplerService\x12I\n\x06Sample\x12\x1d.designpoint.v1.SampleRequest\x1a\x1e.designpoint.v1.SampleResponse0\x01\x12\x66\n\x0fSampleWithModel\x12&.designpoint.v1.SampleWithModelRequest\x1a\'.designpoint.v1.SampleWithModelResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,17 +35,17 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'designpoint.v1.sampler_pb2'
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_SAMPLEREQUEST']._serialized_start=137
-  _globals['_SAMPLEREQUEST']._serialized_end=348
-  _globals['_QUANTILETARGET']._serialized_start=350
-  _globals['_QUANTILETARGET']._serialized_end=403
-  _globals['_SAMPLED']._serialized_start=405
-  _globals['_SAMPLED']._serialized_end=499
-  _globals['_SAMPLERESPONSE']._serialized_start=501
-  _globals['_SAMPLERESPONSE']._serialized_end=617
-  _globals['_SAMPLEWITHMODELREQUEST']._serialized_start=619
-  _globals['_SAMPLEWITHMODELREQUEST']._serialized_end=740
-  _globals['_SAMPLEWITHMODELRESPONSE']._serialized_start=743
-  _globals['_SAMPLEWITHMODELRESPONSE']._serialized_end=904
-  _globals['_SAMPLERSERVICE']._serialized_start=907
-  _globals['_SAMPLERSERVICE']._serialized_end=1102
+  _globals['_SAMPLEREQUEST']._serialized_end=400
+  _globals['_QUANTILETARGET']._serialized_start=402
+  _globals['_QUANTILETARGET']._serialized_end=455
+  _globals['_SAMPLED']._serialized_start=457
+  _globals['_SAMPLED']._serialized_end=551
+  _globals['_SAMPLERESPONSE']._serialized_start=553
+  _globals['_SAMPLERESPONSE']._serialized_end=669
+  _globals['_SAMPLEWITHMODELREQUEST']._serialized_start=671
+  _globals['_SAMPLEWITHMODELREQUEST']._serialized_end=792
+  _globals['_SAMPLEWITHMODELRESPONSE']._serialized_start=795
+  _globals['_SAMPLEWITHMODELRESPONSE']._serialized_end=956
+  _globals['_SAMPLERSERVICE']._serialized_start=959
+  _globals['_SAMPLERSERVICE']._serialized_end=1154
 # @@protoc_insertion_point(module_scope)

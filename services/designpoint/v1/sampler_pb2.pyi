@@ -31,6 +31,7 @@ class SampleRequest(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     THREADS_FIELD_NUMBER: _builtins.int
     QUANTILES_FIELD_NUMBER: _builtins.int
+    RESUME_FIELD_NUMBER: _builtins.int
     seed: _builtins.int
     threads: _builtins.int
     """At most this many threads; 0 for all that the server has. Ignored on Ray."""
@@ -48,6 +49,10 @@ class SampleRequest(_message.Message):
     def quantiles(self) -> _containers.RepeatedCompositeFieldContainer[Global___QuantileTarget]:
         """Each is estimated until the probability of its tail has the method's target_cov."""
 
+    @_builtins.property
+    def resume(self) -> _results_pb2.SamplingCheckpoint:
+        """From the progress of an earlier call that was cut short."""
+
     def __init__(
         self,
         *,
@@ -57,10 +62,11 @@ class SampleRequest(_message.Message):
         seed: _builtins.int = ...,
         threads: _builtins.int = ...,
         quantiles: _abc.Iterable[Global___QuantileTarget] | None = ...,
+        resume: _results_pb2.SamplingCheckpoint | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["case", b"case", "method", b"method", "model", b"model"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["case", b"case", "method", b"method", "model", b"model", "resume", b"resume"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["case", b"case", "method", b"method", "model", b"model", "quantiles", b"quantiles", "seed", b"seed", "threads", b"threads"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["case", b"case", "method", b"method", "model", b"model", "quantiles", b"quantiles", "resume", b"resume", "seed", b"seed", "threads", b"threads"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

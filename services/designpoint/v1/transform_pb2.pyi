@@ -374,3 +374,122 @@ class EquivalentNormal(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___EquivalentNormal: _TypeAlias = EquivalentNormal  # noqa: Y015
+
+@_typing.final
+class FitDataRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VALUES_FIELD_NUMBER: _builtins.int
+    DISTRIBUTIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """From 5 to 1,000,000 independent measurements."""
+
+    @_builtins.property
+    def distributions(self) -> _containers.RepeatedScalarFieldContainer[_variables_pb2.Family.ValueType]:
+        """Default: all. One that cannot describe the values is left out."""
+
+    def __init__(
+        self,
+        *,
+        values: _abc.Iterable[_builtins.float] | None = ...,
+        distributions: _abc.Iterable[_variables_pb2.Family.ValueType] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["distributions", b"distributions", "values", b"values"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FitDataRequest: _TypeAlias = FitDataRequest  # noqa: Y015
+
+@_typing.final
+class FitDataResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CANDIDATES_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def candidates(self) -> _containers.RepeatedCompositeFieldContainer[Global___Candidate]:
+        """Best first."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        candidates: _abc.Iterable[Global___Candidate] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidates", b"candidates", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FitDataResponse: _TypeAlias = FitDataResponse  # noqa: Y015
+
+@_typing.final
+class Candidate(_message.Message):
+    """A family that is bounded below starts at 0, and beta lies on 0 to 1."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class ParametersEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    DISTRIBUTION_FIELD_NUMBER: _builtins.int
+    PARAMETERS_FIELD_NUMBER: _builtins.int
+    LOG_LIKELIHOOD_FIELD_NUMBER: _builtins.int
+    AICC_FIELD_NUMBER: _builtins.int
+    ANDERSON_DARLING_FIELD_NUMBER: _builtins.int
+    LOW_FIELD_NUMBER: _builtins.int
+    HIGH_FIELD_NUMBER: _builtins.int
+    distribution: _variables_pb2.Family.ValueType
+    log_likelihood: _builtins.float
+    aicc: _builtins.float
+    """Akaike's criterion with the correction for small samples; lower is better."""
+    anderson_darling: _builtins.float
+    """A distance from the data that weighs the tails; lower is better."""
+    low: _builtins.float
+    """The 0.1% and 99.9% quantiles."""
+    high: _builtins.float
+    @_builtins.property
+    def parameters(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Named as the fields of Variable."""
+
+    def __init__(
+        self,
+        *,
+        distribution: _variables_pb2.Family.ValueType = ...,
+        parameters: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        log_likelihood: _builtins.float = ...,
+        aicc: _builtins.float = ...,
+        anderson_darling: _builtins.float = ...,
+        low: _builtins.float = ...,
+        high: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aicc", b"aicc", "anderson_darling", b"anderson_darling", "distribution", b"distribution", "high", b"high", "log_likelihood", b"log_likelihood", "low", b"low", "parameters", b"parameters"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Candidate: _TypeAlias = Candidate  # noqa: Y015

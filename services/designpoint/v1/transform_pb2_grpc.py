@@ -58,6 +58,11 @@ class TransformServiceStub:
                 request_serializer=designpoint_dot_v1_dot_transform__pb2.LinearizeRequest.SerializeToString,
                 response_deserializer=designpoint_dot_v1_dot_transform__pb2.LinearizeResponse.FromString,
                 _registered_method=True)
+        self.FitData = channel.unary_unary(
+                '/designpoint.v1.TransformService/FitData',
+                request_serializer=designpoint_dot_v1_dot_transform__pb2.FitDataRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_transform__pb2.FitDataResponse.FromString,
+                _registered_method=True)
 
 
 class TransformServiceServicer:
@@ -96,6 +101,13 @@ class TransformServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def FitData(self, request, context):
+        """Fits families to measurements by maximum likelihood, and ranks them.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_TransformServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -118,6 +130,11 @@ def add_TransformServiceServicer_to_server(servicer, server):
                     servicer.Linearize,
                     request_deserializer=designpoint_dot_v1_dot_transform__pb2.LinearizeRequest.FromString,
                     response_serializer=designpoint_dot_v1_dot_transform__pb2.LinearizeResponse.SerializeToString,
+            ),
+            'FitData': grpc.unary_unary_rpc_method_handler(
+                    servicer.FitData,
+                    request_deserializer=designpoint_dot_v1_dot_transform__pb2.FitDataRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_transform__pb2.FitDataResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -232,6 +249,33 @@ class TransformService:
             '/designpoint.v1.TransformService/Linearize',
             designpoint_dot_v1_dot_transform__pb2.LinearizeRequest.SerializeToString,
             designpoint_dot_v1_dot_transform__pb2.LinearizeResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FitData(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.TransformService/FitData',
+            designpoint_dot_v1_dot_transform__pb2.FitDataRequest.SerializeToString,
+            designpoint_dot_v1_dot_transform__pb2.FitDataResponse.FromString,
             options,
             channel_credentials,
             insecure,

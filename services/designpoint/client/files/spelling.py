@@ -18,7 +18,7 @@ from typing import Any
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 
 from designpoint.client.files.items import Item, Pairs
-from designpoint.client.files.tables import TABLE_NAME, Table, read_columns
+from designpoint.client.files.tables import TABLE_NAME, Table, locate, read_columns
 from designpoint.client.files.text import read_bytes, read_text
 from designpoint.client.files.words import lookup, number_in, squeezed
 from designpoint.core.errors import InputError, Violation, bad_input, join_path, suggestion
@@ -58,6 +58,7 @@ class Reading:
     # By the path of the field that could not be read.
     mistakes: list[tuple[str, Violation]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    tables: list[Path] = field(default_factory=list)
 
     def message(self, message: Any, item: Item, spot: Spot) -> None:
         self.places.setdefault(spot.path, (item.place, spot.label))
@@ -71,9 +72,9 @@ class Reading:
                 message.number = float(number)
         elif isinstance(item.value, Pairs):
             self._fields(message, _unfolded(descriptor, item.value), spot)
-        elif _is_table(item) and all(_is_number_list(f) for f in descriptor.fields):
+        elif _is_table(item) and is_table_of_columns(descriptor):
             self._columns(message, item, spot)
-        elif only := _shorthand(descriptor):
+        elif only := shorthand_of(descriptor):
             self._field(message, only, item, Spot(join_path(spot.path, only.name), spot.label))
         else:
             names = ", ".join(f.name for f in descriptor.fields[:4])
@@ -186,7 +187,9 @@ class Reading:
                     break
 
     def _table(self, item: Item, kind: Descriptor) -> Table:
-        return read_columns(str(item.value), self.folder, list(kind.fields_by_name), self.notes)
+        table = read_columns(str(item.value), self.folder, list(kind.fields_by_name), self.notes)
+        self.tables.append(locate(str(item.value), self.folder)[0])
+        return table
 
     def _scalar(self, target: FieldDescriptor, item: Item) -> Any:
         if target.enum_type is not None:
@@ -248,8 +251,11 @@ def _is_table(item: Item) -> bool:
     return isinstance(item.value, str) and bool(TABLE_NAME.fullmatch(item.value.strip()))
 
 
-def _is_number_list(target: FieldDescriptor) -> bool:
-    return target.is_repeated and target.cpp_type == FieldDescriptor.CPPTYPE_DOUBLE
+def is_table_of_columns(descriptor: Descriptor) -> bool:
+    lists = [
+        f.is_repeated and f.cpp_type == FieldDescriptor.CPPTYPE_DOUBLE for f in descriptor.fields
+    ]
+    return bool(lists) and all(lists)
 
 
 @cache
@@ -257,7 +263,7 @@ def _field_names(descriptor: Descriptor) -> dict[str, str]:
     return {squeezed(name): name for name in descriptor.fields_by_name}
 
 
-def _shorthand(descriptor: Descriptor) -> FieldDescriptor | None:
+def shorthand_of(descriptor: Descriptor) -> FieldDescriptor | None:
     others = [f for f in descriptor.fields if f.name != "name"]
     return others[0] if len(others) == 1 or descriptor.name == "Method" else None
 

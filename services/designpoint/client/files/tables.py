@@ -3,10 +3,12 @@
 import csv
 import difflib
 import io
+import os
 import re
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,7 +23,7 @@ _HEADER_WITHIN = 50
 _MAX_CELLS = 20_000_000
 
 # A line's number in the file, and its cells.
-_Row = tuple[int, list[str]]
+Row = tuple[int, list[str]]
 
 
 class Table(NamedTuple):
@@ -36,7 +38,7 @@ def read_columns(name: str, folder: Path, columns: list[str], notes: list[str]) 
     Others are left out with a note, unless one looks like a column that is missing.
     """
     known = {squeezed(column): column for column in columns}
-    table = read_table(name, folder, lambda cell: bool(lookup(cell, known)), notes)
+    table = read_table(name, folder, partial(_header_naming, known), notes)
     found = [lookup(str(cell.value), known) for cell in table.header]
     missing = [column for column in columns if column not in found]
     unread = []
@@ -67,15 +69,21 @@ def _near_miss(heading: str, missing: list[str]) -> str | None:
     return by_squeezed[near[0]] if near else None
 
 
-def read_table(
-    name: str, folder: Path, is_expected: Callable[[str], bool], notes: list[str]
-) -> Table:
+def locate(name: str, folder: Path) -> tuple[Path, str | None]:
     """`name` is a file, with `#Sheet` after it to choose among a workbook's sheets."""
     named = TABLE_NAME.fullmatch(name.strip())
     file, sheet = named.groups() if named else (name, None)
-    path = folder / file
-    if not path.exists() and "\\" in file:
-        path = folder / file.replace("\\", "/")
+    return folder / (file if os.path.exists(folder / file) else file.replace("\\", "/")), sheet
+
+
+def read_table(
+    name: str,
+    folder: Path,
+    find_header: Callable[[list[Row]], tuple[int, list[Row]]],
+    notes: list[str],
+) -> Table:
+    """`find_header` scores one way of splitting the file, and gives its rows from the header on."""
+    path, sheet = locate(name, folder)
     if read_bytes(path).startswith(b"PK\x03\x04"):
         candidates = _sheets(path, sheet)
     else:
@@ -83,7 +91,7 @@ def read_table(
         stated = re.match(r'"?sep=(.)"?\n', text)
         text = "\n" + text[stated.end() :] if stated else text
         candidates = {d: _split(text, d) for d in ([stated[1]] if stated else _DELIMITERS)}
-    headers = {key: _header(rows, is_expected) for key, rows in candidates.items()}
+    headers = {key: find_header(rows) for key, rows in candidates.items()}
     best = max(headers, key=lambda key: headers[key][0], default=None)
     if best is None or not headers[best][0]:
         raise bad_input(str(path), "has no header row that names the expected columns")
@@ -92,16 +100,15 @@ def read_table(
     if is_workbook and len(rivals) > 1:
         cause = f"has several sheets that fit; choose one, as in {path.name}{best}"
         raise bad_input(str(path), cause)
-    rows = candidates[best][headers[best][1] :]
-    if len(rivals) > 1 and len(rows[0][1]) == 1:
+    if len(rivals) > 1 and "\t" in rivals and len(headers[best][1][0][1]) == 1:
         # One column has no delimiter, so a comma in it belongs to a number.
         best = "\t"
-        rows = candidates.get(best, rows)[headers.get(best, (0, 0))[1] :]
+    rows = headers[best][1]
     mark = "." if is_workbook else _decimal_mark((c for _, row in rows[1:] for c in row), best)
     return _table(rows, f"{path}{best}" if is_workbook else str(path), mark)
 
 
-def _split(text: str, delimiter: str) -> list[_Row]:
+def _split(text: str, delimiter: str) -> list[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         return _not_empty((reader.line_num, cells) for cells in reader)
@@ -109,12 +116,12 @@ def _split(text: str, delimiter: str) -> list[_Row]:
         return []
 
 
-def _not_empty(rows: Iterable[_Row]) -> list[_Row]:
+def _not_empty(rows: Iterable[Row]) -> list[Row]:
     stripped = ((line, [cell.strip().strip("\u200b") for cell in cells]) for line, cells in rows)
     return [(line, cells) for line, cells in stripped if any(cells)]
 
 
-def _sheets(path: Path, wanted: str | None) -> dict[str, list[_Row]]:
+def _sheets(path: Path, wanted: str | None) -> dict[str, list[Row]]:
     import openpyxl  # slow to import
 
     try:
@@ -135,7 +142,7 @@ def _sheets(path: Path, wanted: str | None) -> dict[str, list[_Row]]:
     return sheets
 
 
-def _cells(values: Any, formulas: Any) -> Iterable[_Row]:
+def _cells(values: Any, formulas: Any) -> Iterable[Row]:
     def rows_of(sheet: Any) -> Iterable[tuple[object, ...]]:
         sheet.reset_dimensions()
         return sheet.iter_rows(values_only=True)
@@ -150,10 +157,12 @@ def _cells(values: Any, formulas: Any) -> Iterable[_Row]:
         yield line, ["" if cell is None else str(cell) for cell in cells]
 
 
-def _header(rows: list[_Row], is_expected: Callable[[str], bool]) -> tuple[int, int]:
-    """How many expected columns the best candidate for the header has, and its position."""
-    scores = [sum(map(is_expected, cells)) for _, cells in rows[:_HEADER_WITHIN]]
-    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
+def _header_naming(known: dict[str, str], rows: list[Row]) -> tuple[int, list[Row]]:
+    """The header is the row that names the most of the known columns."""
+    scores = [
+        sum(bool(lookup(cell, known)) for cell in cells) for _, cells in rows[:_HEADER_WITHIN]
+    ]
+    return (max(scores), rows[scores.index(max(scores)) :]) if scores else (0, rows)
 
 
 def _decimal_mark(cells: Iterable[str], delimiter: str) -> str:
@@ -168,7 +177,7 @@ def _decimal_mark(cells: Iterable[str], delimiter: str) -> str:
     return "?" if shown or unusual else usual
 
 
-def _table(rows: list[_Row], name: str, mark: str) -> Table:
+def _table(rows: list[Row], name: str, mark: str) -> Table:
     (first, header), *body = rows
     width = max(i for i, cell in enumerate(header, 1) if cell)
     table = Table([Item(cell, f"{name}:{first}") for cell in header[:width]], [])

@@ -54,6 +54,17 @@ PF = Column("Pf", ".3e")
 STATUS = Column("status")
 
 
+class Range(str):
+    """An interval's text, which keeps its ends for an export."""
+
+    ends: tuple[float, float]
+
+    def __new__(cls, lower: float, upper: float, format_: str) -> "Range":
+        text = super().__new__(cls, f"{shown(lower, format_)} to {shown(upper, format_)}")
+        text.ends = (lower, upper)
+        return text
+
+
 def shown(value: Cell, format_: str = ".6g") -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "-"
@@ -68,7 +79,7 @@ def optional(message: Message, field: str) -> Any:
 
 def interval_text(message: Message, field: str, format_: str = PF.format) -> str | None:
     interval = optional(message, field)
-    return interval and f"{shown(interval.lower, format_)} to {shown(interval.upper, format_)}"
+    return interval and Range(interval.lower, interval.upper, format_)
 
 
 def status_text(message: Message) -> str:
@@ -79,3 +90,9 @@ def label(text: str) -> str:
     """Text that matplotlib shows as it is: not as mathematics, and not hidden from a legend."""
     printable = "".join(c if c.isprintable() else " " for c in text)
     return re.sub(r"^_", " _", printable.replace("$", r"\$"))
+
+
+def harmless(text: str) -> str:
+    """Text in which no character can steer a terminal, or reorder what is shown."""
+    controls = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
+    return re.sub(controls, lambda match: repr(match[0])[1:-1], text)

@@ -16,6 +16,7 @@ from designpoint.client.views.blocks import (
     shown,
     status_text,
 )
+from designpoint.client.views.limit_state_pictures import pictures
 from designpoint.rpc.messages import enum_word
 from designpoint.v1.results_pb2 import STATUS_OK, FormDetail, Quantile, Result, SystemDetail
 from designpoint.v1.study_pb2 import LimitStateResult
@@ -60,6 +61,7 @@ def blocks(answer: LimitStateResult) -> Iterator[Block]:
         yield from _system(system)
     if form := next((r.form for r in answer.results if r.HasField("form")), None):
         yield from design_point(form)
+    yield from pictures(answer)
 
 
 def result_row(result: Result) -> tuple[Cell, ...]:

@@ -48,7 +48,9 @@ def _cache_folder() -> Path:
     sources = [*sorted(_HERE.glob("*.py")), _HERE.parent / "ops.py"]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     installed = _HERE / "__pycache__" / digest
-    user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    # Under Ray, HOME is a temporary folder.
+    home = os.environ.get("DESIGNPOINT_USER_HOME") or os.path.expanduser("~")
+    user = Path(os.environ.get("XDG_CACHE_HOME") or Path(home, ".cache"))
     for folder in (installed, user / "designpoint" / digest):
         if _is_writable(folder):
             break

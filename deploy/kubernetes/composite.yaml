@@ -1,0 +1,90 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata: {name: composite}
+spec:
+  selector:
+    matchLabels: {app: composite}
+  template:
+    metadata:
+      labels: {app: composite, tier: inner}
+    spec:
+      terminationGracePeriodSeconds: 45
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        fsGroup: 10001
+        seccompProfile: {type: RuntimeDefault}
+      containers:
+        - name: composite
+          image: designpoint
+          args: [serve, composite]
+          envFrom:
+            - configMapRef: {name: designpoint}
+          ports:
+            - {name: grpc, containerPort: 50051}
+            - {name: metrics, containerPort: 9464}
+          startupProbe:
+            httpGet: {path: /readyz, port: metrics}
+            periodSeconds: 3
+            failureThreshold: 60
+          readinessProbe:
+            httpGet: {path: /readyz, port: metrics}
+            timeoutSeconds: 5
+          livenessProbe:
+            httpGet: {path: /healthz, port: metrics}
+            timeoutSeconds: 10
+            failureThreshold: 6
+          resources:
+            requests: {cpu: "500m", memory: 512Mi}
+            limits: {memory: 2Gi}
+          securityContext:
+            readOnlyRootFilesystem: true
+            allowPrivilegeEscalation: false
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: secrets, mountPath: /run/secrets/designpoint, readOnly: true}
+            - {name: tmp, mountPath: /tmp}
+      volumes:
+        - {name: tmp, emptyDir: {}}
+        - name: secrets
+          secret:
+            secretName: designpoint
+            items:
+              - {key: internal_token, path: internal_token}
+              - {key: tls_cert, path: tls_cert}
+              - {key: tls_key, path: tls_key}
+              - {key: tls_ca, path: tls_ca}
+---
+apiVersion: v1
+kind: Service
+metadata: {name: composite}
+spec:
+  # Headless, so that callers see every replica and spread their calls.
+  clusterIP: None
+  selector: {app: composite}
+  ports:
+    - {name: grpc, port: 50051}
+    - {name: metrics, port: 9464}
+---
+apiVersion: autoscaling/v2
+kind: HorizontalPodAutoscaler
+metadata: {name: composite}
+spec:
+  scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: composite}
+  minReplicas: 2
+  maxReplicas: 10
+  metrics:
+    - type: Resource
+      resource:
+        name: cpu
+        target: {type: Utilization, averageUtilization: 70}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata: {name: composite}
+spec:
+  maxUnavailable: 1
+  selector:
+    matchLabels: {app: composite}

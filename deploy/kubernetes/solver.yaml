@@ -1,0 +1,96 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata: {name: solver}
+spec:
+  selector:
+    matchLabels: {app: solver}
+  template:
+    metadata:
+      labels: {app: solver, tier: inner, ray-node: "yes"}
+    spec:
+      terminationGracePeriodSeconds: 45
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        fsGroup: 10001
+        seccompProfile: {type: RuntimeDefault}
+      containers:
+        - name: solver
+          image: designpoint
+          args: [serve, solver]
+          envFrom:
+            - configMapRef: {name: designpoint}
+          env:
+            - {name: DESIGNPOINT_RAY, value: "ray-head-svc:6379"}
+            - {name: RAY_AUTH_TOKEN_PATH, value: /run/secrets/designpoint/ray_token}
+          ports:
+            - {name: grpc, containerPort: 50051}
+            - {name: metrics, containerPort: 9464}
+          startupProbe:
+            httpGet: {path: /readyz, port: metrics}
+            periodSeconds: 3
+            failureThreshold: 60
+          readinessProbe:
+            httpGet: {path: /readyz, port: metrics}
+            timeoutSeconds: 5
+          livenessProbe:
+            httpGet: {path: /healthz, port: metrics}
+            timeoutSeconds: 10
+            failureThreshold: 6
+          resources:
+            requests: {cpu: "1", memory: 1Gi}
+            limits: {memory: 3Gi}
+          securityContext:
+            readOnlyRootFilesystem: true
+            allowPrivilegeEscalation: false
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: secrets, mountPath: /run/secrets/designpoint, readOnly: true}
+            - {name: tmp, mountPath: /tmp}
+            - {name: shm, mountPath: /dev/shm}
+      volumes:
+        - {name: tmp, emptyDir: {}}
+        - {name: shm, emptyDir: {medium: Memory, sizeLimit: 512Mi}}
+        - name: secrets
+          secret:
+            secretName: designpoint
+            items:
+              - {key: internal_token, path: internal_token}
+              - {key: tls_cert, path: tls_cert}
+              - {key: tls_key, path: tls_key}
+              - {key: tls_ca, path: tls_ca}
+              - {key: ray_token, path: ray_token}
+---
+apiVersion: v1
+kind: Service
+metadata: {name: solver}
+spec:
+  # Headless, so that callers see every replica and spread their calls.
+  clusterIP: None
+  selector: {app: solver}
+  ports:
+    - {name: grpc, port: 50051}
+    - {name: metrics, port: 9464}
+---
+apiVersion: autoscaling/v2
+kind: HorizontalPodAutoscaler
+metadata: {name: solver}
+spec:
+  scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: solver}
+  minReplicas: 2
+  maxReplicas: 10
+  metrics:
+    - type: Resource
+      resource:
+        name: cpu
+        target: {type: Utilization, averageUtilization: 70}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata: {name: solver}
+spec:
+  maxUnavailable: 1
+  selector:
+    matchLabels: {app: solver}

@@ -1,0 +1,98 @@
+"""What `designpoint jobs` does and prints."""
+
+import itertools
+import json
+from collections.abc import Iterable, Iterator
+
+from designpoint.client import jobs, terminal
+from designpoint.client.gateway import result_of
+from designpoint.client.json_output import to_dict, to_json
+from designpoint.client.presenting import Outputs, present
+from designpoint.client.views.blocks import STATUS, Block, Column, Sentence, Table
+from designpoint.core.errors import bad_input
+from designpoint.rpc.call import Call
+from designpoint.rpc.messages import enum_numbers, enum_word
+from designpoint.rpc.peers import Peers
+from designpoint.rpc.trust import overall_status
+from designpoint.v1 import jobs_pb2 as pb
+
+
+def list_jobs(peers: Peers, state: str | None, title: str, limit: int, as_json: bool) -> None:
+    states = enum_numbers(pb.JobState.DESCRIPTOR)
+    if state and state not in states:
+        raise bad_input("--state", f"give one of {', '.join(states)}")
+    wanted = pb.JobState.ValueType(states.get(state or "", 0))
+    request = pb.ListJobsRequest(state=wanted, title_contains=title, page_size=min(limit, 1000))
+    found = list(itertools.islice(jobs.listed(peers, request), limit))
+    if as_json:
+        print(json.dumps({"jobs": [to_dict(job) for job in found]}, indent=2))
+    else:
+        terminal.show("", [_table(found)], [], most_rows=limit)
+
+
+def show_job(job: pb.Job, as_json: bool) -> None:
+    if as_json:
+        print(to_json(job))
+        return
+    about = job.metadata
+    remarks = [job.error.message, about.delay_reason and f"Held up: {about.delay_reason}"]
+    if about.HasField("progress"):
+        remarks.append(
+            f"{about.progress.stage}: {about.progress.done:,} of {about.progress.total:,}"
+        )
+    terminal.show("", [_table([job]), *(Sentence(text) for text in remarks if text)], [])
+
+
+def wait_for_job(peers: Peers, name: str, outputs: Outputs) -> bool:
+    """Returns whether every result can be trusted."""
+    with terminal.progress_display() as on_progress:
+        job = jobs.wait(peers, name, Call(on_progress=on_progress))
+    about = job.metadata
+    if not about.batch:
+        case = next(jobs.cases_of(peers, name, include_studies=True))
+        return present(case.study, case.response, outputs, peers)
+    if outputs.report or outputs.export:
+        raise bad_input("--report", "reports and exports are for single studies, not batches")
+    if outputs.json:
+        # Written as it arrives, since a batch's results may not fit in memory.
+        print('{"cases": [')
+        for i, case in enumerate(jobs.cases_of(peers, name)):
+            print("," * (i > 0) + json.dumps(_case_dict(case), allow_nan=False))
+        print("]}")
+    else:
+        terminal.show(about.title, _batch_blocks(about, jobs.cases_of(peers, name)), [])
+    return not (about.failed_cases or about.untrusted_cases)
+
+
+def _case_dict(case: pb.JobCase) -> dict[str, object]:
+    if case.HasField("error"):
+        return to_dict(case)
+    return {"index": case.index, "title": case.title, "result": to_dict(result_of(case.response))}
+
+
+def _batch_blocks(about: pb.JobMetadata, cases: Iterable[pb.JobCase]) -> Iterator[Block]:
+    yield Sentence(
+        f"{about.finished_cases:,} cases ended: {about.failed_cases:,} in an error, and "
+        f"{about.untrusted_cases:,} with a result that cannot be trusted."
+    )
+    rows = [
+        (case.index, case.title, case.error.message or overall_status(case.response))
+        for case in cases
+    ]
+    rows.sort(key=lambda row: row[2] == "ok")
+    yield Table("Cases", (Column("case", "d"), Column("study"), STATUS), rows)
+
+
+def _table(found: Iterable[pb.Job]) -> Table:
+    headings = ("id", "state", "cases", "submitted (UTC)", "title")
+    rows = [
+        (
+            job.name,
+            enum_word(job.metadata, "state"),
+            f"{job.metadata.finished_cases}/{job.metadata.total_cases}",
+            job.metadata.create_time.ToDatetime().strftime("%Y-%m-%d %H:%M:%S"),
+            job.metadata.title,
+        )
+        for job in found
+    ]
+    return Table("Jobs", [Column(heading) for heading in headings], rows)

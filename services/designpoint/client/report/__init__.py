@@ -1,0 +1,1 @@
+"""A result as a document: a page to sign, or tables for a spreadsheet."""

@@ -1,0 +1,72 @@
+"""A study's inputs, as a reviewer needs to see them."""
+
+import hashlib
+import io
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from google.protobuf.message import Message
+from ruamel.yaml import YAML
+
+from designpoint.client.views.blocks import Block, Column, Table
+from designpoint.client.views.variables import variables_table
+from designpoint.rpc.messages import enum_words, is_map
+from designpoint.v1.study_pb2 import Study
+from designpoint.v1.transform_pb2 import VariableDescription
+from designpoint.v1.variables_pb2 import Quantity
+
+_LONGEST_LIST = 200
+
+
+def input_blocks(study: Study, variables: Sequence[VariableDescription]) -> Iterator[Block]:
+    if variables:
+        yield variables_table(variables)
+    if study.correlations:
+        measures = [(c, c.WhichOneof("measure") or "rho") for c in study.correlations]
+        rows = [(" and ".join(c.between), kind, getattr(c, kind)) for c, kind in measures]
+        yield Table(
+            "Correlations", (Column("between"), Column("measure"), Column("value", "g")), rows
+        )
+    formulas: list[tuple[str, str]] = [(c.name, f"{c.value:.10g}") for c in study.constants]
+    formulas += [(step.name, step.expression) for step in (*study.definitions, *study.limit_states)]
+    formulas += [("limit state", study.limit_state)] * bool(study.limit_state)
+    formulas += [("given", condition) for condition in study.given]
+    if formulas:
+        yield Table("Constants and formulas", (Column("name"), Column("value")), formulas)
+
+
+def study_text(study: Study) -> str:
+    """The study as it was read, in YAML. Long tables are cut, and files stand as digests."""
+    unseeded = _spelt(study)
+    unseeded.pop("seed", None)
+    yaml = YAML(typ="safe", pure=True)
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.width = 110
+    text = io.StringIO()
+    yaml.dump(unseeded, text)
+    return text.getvalue()
+
+
+def _spelt(message: Message) -> Any:
+    if isinstance(message, Quantity):
+        return getattr(message, message.WhichOneof("value") or "number")
+    fields: dict[str, Any] = {}
+    field: Any
+    for field, value in message.ListFields():
+        if is_map(field):
+            kind = field.message_type.fields_by_name["value"]
+            fields[field.name] = {key: _value(kind, value[key]) for key in sorted(value)}
+        elif field.is_repeated:
+            more = [f"... and {len(value) - _LONGEST_LIST:,} more"] * (len(value) > _LONGEST_LIST)
+            fields[field.name] = [_value(field, each) for each in value[:_LONGEST_LIST]] + more
+        else:
+            fields[field.name] = _value(field, value)
+    return fields
+
+
+def _value(field: Any, value: Any) -> Any:
+    if isinstance(value, bytes):
+        return f"a file of {len(value):,} bytes, sha256:{hashlib.sha256(value).hexdigest()}"
+    if field.enum_type is not None:
+        return enum_words(field.enum_type).get(value, value)
+    return value if field.message_type is None else _spelt(value)

@@ -1,0 +1,48 @@
+"""A document as one HTML page that needs no other file, no script and no network."""
+
+import base64
+from typing import Any
+
+import jinja2
+
+from designpoint.client.report.document import Document
+from designpoint.client.views.blocks import Block, Picture, Sentence, Table, shown
+from designpoint.client.views.drawing import image_of
+
+MOST_ROWS = 500
+
+
+def page_of(document: Document) -> str:
+    # The answer is whatever comes before the second table.
+    words = [block for block in document.blocks if not isinstance(block, Picture)]
+    tables = [i for i, block in enumerate(words) if isinstance(block, Table)]
+    split = tables[1] if len(tables) > 1 else len(words)
+    return _template("page.html").render(
+        document=document, answer=words[:split], details=words[split:]
+    )
+
+
+def fragment_of(status: str, blocks: list[Block], warnings: list[str]) -> str:
+    """For a notebook's cell."""
+    return _template("fragment.html").render(status=status, blocks=blocks, warnings=warnings)
+
+
+def _template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__ or "", "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["image"] = _image_url
+    tests: dict[str, Any] = environment.tests
+    tests["sentence"] = lambda block: isinstance(block, Sentence)
+    tests["picture"] = lambda block: isinstance(block, Picture)
+    environment.globals.update(shown=shown, most_rows=MOST_ROWS)
+    return environment.get_template(name)
+
+
+def _image_url(picture: Picture) -> str:
+    """An image cannot run or load anything, which inline SVG could."""
+    return "data:image/svg+xml;base64," + base64.b64encode(image_of(picture)).decode()

@@ -1,0 +1,1 @@
+"""Durable jobs: stored before they are acknowledged, and shared out through leases."""

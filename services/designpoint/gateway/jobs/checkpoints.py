@@ -1,0 +1,78 @@
+"""Checkpoints for a study of any shape.
+
+A seeded study makes the same calls every time. So keeping the answers to the slow ones lets a
+later attempt skip to where the last one stopped, and end with the very same result. Plain
+sampling also sends its running tallies, which let it resume inside a call.
+"""
+
+import hashlib
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from google.protobuf.message import Message
+
+import designpoint
+from designpoint.core.errors import ServiceError
+from designpoint.rpc.call import Call
+from designpoint.rpc.peers import Invoker, Response
+from designpoint.v1.model_pb2 import Ask, Tell
+from designpoint.v1.results_pb2 import Progress
+from designpoint.v1.sampler_pb2 import SampleRequest
+
+# Answers are written down once this much work would be lost without them.
+_INTERVAL_S = 1.0
+
+
+class Checkpointing:
+    """An Invoker that remembers."""
+
+    def __init__(
+        self, peers: Invoker, saved: dict[str, bytes], save: Callable[[str, bytes], None]
+    ) -> None:
+        self._peers, self._saved, self._save = peers, saved, save
+        self._unsaved: dict[str, bytes] = {}
+        self._flushed = time.monotonic()
+
+    def invoke(
+        self,
+        request: Message,
+        response_type: type[Response],
+        call: Call,
+        answer: Callable[[Ask], Tell] | None = None,
+    ) -> Response:
+        # Another version may compute otherwise, so its checkpoints are not used.
+        identity = f"{designpoint.__version__} {request.DESCRIPTOR.name} ".encode()
+        key = hashlib.sha256(identity + request.SerializeToString(deterministic=True)).hexdigest()
+        if key in self._saved:
+            return response_type.FromString(self._saved[key])
+        partial = f"{key} in progress"
+        if partial in self._saved and isinstance(request, SampleRequest):
+            request.resume.ParseFromString(self._saved[partial])
+        report = call.on_progress
+
+        def keep(progress: Progress) -> None:
+            if progress.HasField("checkpoint") and isinstance(request, SampleRequest):
+                # A retry within this attempt sends the request again, and so resumes too.
+                request.resume.CopyFrom(progress.checkpoint)
+                self._keep(partial, progress.checkpoint.SerializeToString())
+            if report:
+                report(Progress(stage=progress.stage, done=progress.done, total=progress.total))
+
+        call.on_progress = keep
+        try:
+            response = self._peers.invoke(request, response_type, call, answer)
+        finally:
+            call.on_progress = report
+        self._keep(key, response.SerializeToString())
+        return response
+
+    def _keep(self, key: str, content: bytes) -> None:
+        self._unsaved[key] = content
+        if time.monotonic() - self._flushed >= _INTERVAL_S:
+            # With the database away, the work goes on and these wait for the next time.
+            with suppress(ServiceError):
+                for each in list(self._unsaved):
+                    self._save(each, self._unsaved[each])
+                    del self._unsaved[each]
+            self._flushed = time.monotonic()

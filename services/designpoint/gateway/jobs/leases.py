@@ -1,0 +1,166 @@
+"""Cases as workers see them. A worker holds a case for a while, and must keep renewing it.
+
+Each transaction locks the job's row before any case's, so no two can deadlock. Each write names
+the lease's token, so a worker that was given up for dead can no longer change anything.
+"""
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from designpoint.gateway.jobs.database import Database
+from designpoint.gateway.jobs.schema import cases, checkpoints, jobs
+from designpoint.gateway.jobs.store import FAILED, IS_UNFINISHED, RUNNING, SUCCEEDED, storable
+from designpoint.rpc.trust import overall_status
+from designpoint.v1.jobs_pb2 import JobCase
+from designpoint.v1.results_pb2 import Progress
+from designpoint.v1.study_pb2 import Study
+
+# A case that has been lost this often runs alone, so that it takes no other down with it.
+SUSPECT_AFTER = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Lease:
+    job: int
+    job_id: str
+    position: int
+    token: str
+    study: Study
+    threads: int
+    batch: bool
+    trace: Mapping[str, str]
+    # Earlier attempts that never came to an end.
+    losses: int
+    delay_reason: str
+    checkpoints: dict[str, bytes]
+
+
+class Leases:
+    def __init__(self, database: Database, duration_s: float) -> None:
+        self._database = database
+        self._expiry = database.now + duration_s
+
+    def claim(self) -> Lease | None:
+        """The first free case of the job that has waited longest, so that jobs take turns."""
+        now = self._database.now
+        free = ~cases.c.done & (cases.c.available_at <= now)
+        waiting = jobs.select().where(
+            IS_UNFINISHED, sa.exists().where(cases.c.job == jobs.c.number, free)
+        )
+        with self._database.transaction() as connection:
+            job = connection.execute(
+                waiting.order_by(jobs.c.served_at).limit(1).with_for_update()
+            ).first()
+            if job is None:
+                return None
+            next_case = (
+                cases.select().where(cases.c.job == job.number, free).order_by(cases.c.position)
+            )
+            case = connection.execute(next_case.limit(1)).first()
+            if case is None:
+                return None
+            token = secrets.token_hex(8)
+            this = (cases.c.job == job.number) & (cases.c.position == case.position)
+            attempts = case.attempts + (case.attempts < SUSPECT_AFTER)
+            taking = cases.update().values(
+                lease=token, available_at=self._expiry, attempts=attempts
+            )
+            connection.execute(taking.where(this))
+            serving = jobs.update().values(state=RUNNING, served_at=now)
+            connection.execute(serving.where(jobs.c.number == job.number))
+            saved = sa.select(checkpoints.c.key, checkpoints.c.content).where(
+                checkpoints.c.job == job.number, checkpoints.c.position == case.position
+            )
+            kept = dict(connection.execute(saved).tuples().all()) if case.available_at else {}
+        return Lease(
+            job.number,
+            job.id,
+            case.position,
+            token,
+            Study.FromString(case.study),
+            job.threads,
+            job.batch,
+            job.trace,
+            case.attempts,
+            job.delay_reason or "",
+            kept,
+        )
+
+    def renew(self, lease: Lease, progress: Progress | None) -> bool:
+        """False if the case is no longer this worker's, or no longer wanted."""
+        with self._database.transaction() as connection:
+            if not _update(connection, lease, available_at=self._expiry):
+                return False
+            if progress:
+                _update_job(connection, lease, progress=progress.SerializeToString())
+            return True
+
+    def begin_alone(self, lease: Lease) -> None:
+        """A suspect's attempt counts only from here, once nothing else can be to blame."""
+        with self._database.transaction() as connection:
+            _update(connection, lease, attempts=cases.c.attempts + 1)
+
+    def save(self, lease: Lease, key: str, content: bytes) -> None:
+        """A checkpoint is progress, so earlier losses are forgiven."""
+        with self._database.transaction() as connection:
+            if _update(connection, lease, attempts=1):
+                row = {"job": lease.job, "position": lease.position, "key": key}
+                connection.execute(checkpoints.delete().filter_by(**row))
+                connection.execute(checkpoints.insert().values(**row, content=content))
+                _update_job(connection, lease, delay_reason=None)
+
+    def release(self, lease: Lease, delay_s: float, blame: bool, reason: str) -> None:
+        attempts = cases.c.attempts if blame else cases.c.attempts - 1
+        due = self._database.now + delay_s
+        with self._database.transaction() as connection:
+            if _update(connection, lease, lease=None, available_at=due, attempts=attempts):
+                _update_job(connection, lease, delay_reason=storable(reason))
+
+    def finish(self, lease: Lease, outcome: JobCase) -> bool:
+        """False if another worker has the case, or has finished it."""
+        failed = outcome.HasField("error")
+        untrusted = not failed and overall_status(outcome.response) != "ok"
+        last = jobs.c.finished + 1 == jobs.c.total
+        ending = sa.case((jobs.c.failed + int(failed) == jobs.c.total, FAILED), else_=SUCCEEDED)
+        with self._database.transaction() as connection:
+            if not _update(
+                connection, lease, done=True, lease=None, outcome=outcome.SerializeToString()
+            ):
+                return False
+            connection.execute(
+                checkpoints.delete().filter_by(job=lease.job, position=lease.position)
+            )
+            _update_job(
+                connection,
+                lease,
+                finished=jobs.c.finished + 1,
+                failed=jobs.c.failed + int(failed),
+                untrusted=jobs.c.untrusted + int(untrusted),
+                state=sa.case((last, ending), else_=jobs.c.state),
+                ended_at=sa.case((last, self._database.now)),
+                delay_reason=None,
+            )
+            return True
+
+    def backlog(self) -> tuple[int, float]:
+        """The unfinished cases, and the age in seconds of the oldest unfinished job."""
+        depth = sa.func.sum(jobs.c.total - jobs.c.finished)
+        age = self._database.now - sa.func.min(jobs.c.created_at)
+        with self._database.transaction() as connection:
+            found = connection.execute(sa.select(depth, age).where(IS_UNFINISHED)).one()
+        return int(found[0] or 0), float(found[1] or 0.0)
+
+
+def _update(connection: sa.Connection, held: Lease, /, **values: object) -> bool:
+    wanted = sa.select(jobs.c.number).where(jobs.c.number == held.job, IS_UNFINISHED)
+    if connection.execute(wanted.with_for_update()).first() is None:
+        return False
+    mine = cases.update().filter_by(job=held.job, position=held.position, lease=held.token)
+    return bool(connection.execute(mine.values(**values)).rowcount)
+
+
+def _update_job(connection: sa.Connection, lease: Lease, **values: object) -> None:
+    connection.execute(jobs.update().where(jobs.c.number == lease.job).values(**values))

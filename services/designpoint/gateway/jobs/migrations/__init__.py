@@ -1,0 +1,1 @@
+"""Alembic migrations of the job database. A released one is never edited."""

@@ -1,0 +1,157 @@
+"""The threads of a gateway that run jobs. They are few, which leaves room for short calls."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+
+from designpoint.core.errors import Cancelled, InputError, ServiceError
+from designpoint.gateway.jobs.checkpoints import Checkpointing
+from designpoint.gateway.jobs.leases import SUSPECT_AFTER, Lease, Leases
+from designpoint.gateway.studies import run_study
+from designpoint.rpc import metrics
+from designpoint.rpc.call import Call
+from designpoint.rpc.host import Host
+from designpoint.rpc.trace import Trace
+from designpoint.v1.jobs_pb2 import JobCase, JobError
+from designpoint.v1.results_pb2 import Progress
+
+MAX_LOSSES = 4
+_IDLE_S = 0.5
+_RETRY_S = 2.0
+_PASSING = ("UNAVAILABLE", "RESOURCE_EXHAUSTED", "CANCELLED", "UNAUTHENTICATED")
+
+_log = logging.getLogger(__name__)
+
+
+class JobWorkers:
+    def __init__(self, leases: Leases, host: Host) -> None:
+        self._leases, self._host = leases, host
+        self._running: dict[Lease, Call] = {}
+        self._progress: dict[Lease, Progress] = {}
+        self._turns = _Turns()
+        self._wake, self._stopped = threading.Event(), threading.Event()
+        self._threads = [_started(self._work) for _ in range(host.settings.job_workers)]
+        _started(self._renew)
+
+    def wake(self) -> None:
+        self._wake.set()
+
+    def stop(self, grace_s: float) -> None:
+        """Cases that outlast the grace are handed back, to resume from their checkpoints."""
+        self._wake.set()
+        deadline = time.monotonic() + grace_s
+        for thread in self._threads:
+            thread.join(max(deadline - time.monotonic(), 0))
+        self._stopped.set()
+        for call in list(self._running.values()):
+            call.cancel()
+        for thread in self._threads:
+            thread.join(2)
+
+    def _work(self) -> None:
+        while not self._host.draining.is_set():
+            lease = None
+            try:
+                if lease := self._leases.claim():
+                    self._attend(lease)
+            except ServiceError as error:
+                _log.warning("jobs are held up: %s", error)
+                self._host.draining.wait(_RETRY_S)
+            except Exception:
+                _log.exception("internal fault in a job worker")
+                self._host.draining.wait(_RETRY_S)
+            if lease is None and self._wake.wait(_IDLE_S):
+                self._wake.clear()
+
+    def _attend(self, lease: Lease) -> None:
+        trace = replace(Trace.following(lease.trace), batch=lease.batch)
+        call = Call(on_progress=partial(self._progress.__setitem__, lease), trace=trace)
+        self._running[lease] = call
+        try:
+            with self._turns.taking(alone=lease.losses >= SUSPECT_AFTER):
+                outcome = self._attempt(lease, call)
+        finally:
+            del self._running[lease]
+            self._progress.pop(lease, None)
+        metrics.JOB_ATTEMPTS.labels(outcome).inc()
+        fields = {"job": lease.job_id, "case": lease.position, "outcome": outcome}
+        _log.info("job case", extra={"fields": fields | trace.log_fields()})
+
+    def _attempt(self, lease: Lease, call: Call) -> str:
+        case = JobCase(index=lease.position, title=lease.study.name)
+        try:
+            if lease.losses >= MAX_LOSSES:
+                last = lease.delay_reason or "the gateway that ran it died, as for lack of memory"
+                raise ServiceError("ABORTED", f"it lost its worker {lease.losses} times: {last}")
+            if lease.losses >= SUSPECT_AFTER:
+                self._leases.begin_alone(lease)
+            save = partial(self._leases.save, lease)
+            peers = Checkpointing(self._host.peers, lease.checkpoints, save)
+            case.response.CopyFrom(run_study(lease.study, lease.threads, peers, call))
+        except Cancelled:
+            self._leases.release(lease, 0, blame=False, reason="")
+            return "released"
+        except InputError as error:
+            case.error.CopyFrom(JobError(code="INVALID_ARGUMENT", message=str(error)))
+        except ServiceError as error:
+            if error.code in _PASSING:
+                self._leases.release(lease, _RETRY_S, error.interrupted, error.message)
+                return "delayed"
+            case.error.CopyFrom(JobError(code=error.code, message=error.message))
+        except Exception as error:
+            _log.exception("internal fault", extra={"fields": call.trace.log_fields()})
+            case.error.CopyFrom(
+                JobError(code="INTERNAL", message=f"internal fault ({type(error).__name__})")
+            )
+        while not self._stopped.is_set():
+            # The result is worth waiting for the database to come back.
+            with suppress(ServiceError):
+                if not self._leases.finish(lease, case):
+                    return "superseded"
+                return "failed" if case.HasField("error") else "finished"
+            self._stopped.wait(_RETRY_S)
+        return "released"
+
+    def _renew(self) -> None:
+        while not self._stopped.wait(min(self._host.settings.lease_s / 4, 1.0)):
+            for lease, call in list(self._running.items()):
+                try:
+                    if not self._leases.renew(lease, self._progress.pop(lease, None)):
+                        call.cancel()
+                except Exception as error:
+                    _log.warning("a lease was not renewed: %s", error)
+
+
+class _Turns:
+    """Cases run side by side, except that one may ask to run alone."""
+
+    def __init__(self) -> None:
+        self._entry = threading.Lock()
+        self._idle = threading.Condition()
+        self._sharing = 0
+
+    @contextmanager
+    def taking(self, alone: bool) -> Iterator[None]:
+        with self._entry:
+            with self._idle:
+                self._idle.wait_for(lambda: not (alone and self._sharing))
+                self._sharing += not alone
+            if alone:
+                yield
+                return
+        try:
+            yield
+        finally:
+            with self._idle:
+                self._sharing -= 1
+                self._idle.notify_all()
+
+
+def _started(work: Callable[[], None]) -> threading.Thread:
+    thread = threading.Thread(target=work, name="designpoint-job", daemon=True)
+    thread.start()
+    return thread

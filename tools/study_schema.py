@@ -1,0 +1,114 @@
+"""Print the JSON Schema of study files. Its descriptions are the protos' comments.
+
+It describes the usual spellings. The reader also forgives letter case and common synonyms.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from google.protobuf.descriptor import FieldDescriptor
+from google.protobuf.descriptor_pb2 import FileDescriptorSet
+
+from designpoint.client.files.spelling import is_table_of_columns, shorthand_of
+from designpoint.rpc.messages import enum_words, is_map
+from designpoint.v1.study_pb2 import Study
+
+PROTOS = Path(__file__).parents[1] / "protos"
+# YAML 1.1 readers take 30e6 for text, and every reader takes 10% so.
+NUMBER_TEXT = {"type": "string", "pattern": r"^[+\-−]?(\.?inf|[0-9_.]+([eE][+\-]?[0-9]+)?\s*%?)$"}
+TABLE = {"type": "string", "pattern": r"\.(csv|tsv|txt|xlsx|xlsm)(#.+)?$"}
+
+
+def comments():
+    with tempfile.TemporaryDirectory() as folder:
+        image = Path(folder, "image")
+        options = [f"-I{PROTOS}", "--include_imports", "--include_source_info", f"-o{image}"]
+        command = [sys.executable, "-m", "grpc_tools.protoc", *options]
+        subprocess.run([*command, str(PROTOS / "designpoint/v1/study.proto")], check=True)
+        files = FileDescriptorSet.FromString(image.read_bytes()).file
+    found = {}
+    for file in files:
+        for place in file.source_code_info.location:
+            match list(place.path):
+                case [4, i]:
+                    key = file.message_type[i].name
+                case [4, i, 2, j]:
+                    key = f"{file.message_type[i].name}.{file.message_type[i].field[j].name}"
+                case _:
+                    continue
+            if place.leading_comments:
+                found[key] = " ".join(place.leading_comments.split())
+    return found
+
+
+class Builder:
+    def __init__(self):
+        self.comments = comments()
+        self.definitions = {}
+
+    def message(self, kind):
+        if kind.name not in self.definitions:
+            self.definitions[kind.name] = {}
+            self.definitions[kind.name] = self._described(kind.name, self._forms(kind))
+        return {"$ref": f"#/definitions/{kind.name}"}
+
+    def _forms(self, kind):
+        if kind.name == "Quantity":
+            return {"type": ["number", "string"]}
+        fields = {
+            f.name: self._described(f"{kind.name}.{f.name}", self._field(f)) for f in kind.fields
+        }
+        forms = [{"type": "object", "properties": fields, "additionalProperties": False}]
+        forms += [TABLE] * is_table_of_columns(kind)
+        forms += [self._field(only)] if (only := shorthand_of(kind)) else []
+        return forms[0] if len(forms) == 1 else {"anyOf": forms}
+
+    def _field(self, field):
+        if is_map(field):
+            return {
+                "type": "object",
+                "additionalProperties": self._one(field.message_type.fields[1]),
+            }
+        one = self._one(field)
+        if not field.is_repeated:
+            return one
+        forms = [{"type": "array", "items": one}]
+        kind = field.message_type
+        if kind is not None and "name" in kind.fields_by_name:
+            return {"anyOf": [{"type": "object", "additionalProperties": one}, *forms, TABLE]}
+        return {"anyOf": [*forms, one] + [TABLE] * (kind is not None)}
+
+    def _one(self, field):
+        if field.message_type is not None:
+            return self.message(field.message_type)
+        if field.enum_type is not None:
+            return {"enum": list(enum_words(field.enum_type).values())}
+        if field.cpp_type == FieldDescriptor.CPPTYPE_STRING:
+            return {"type": ["string", "number"]}
+        if field.cpp_type == FieldDescriptor.CPPTYPE_BOOL:
+            return {"type": "boolean"}
+        whole = field.cpp_type != FieldDescriptor.CPPTYPE_DOUBLE
+        return {"anyOf": [{"type": "integer" if whole else "number"}, NUMBER_TEXT]}
+
+    def _described(self, key, schema):
+        if key not in self.comments:
+            return schema
+        # In draft 7 a $ref hides whatever stands beside it.
+        schema = {"allOf": [schema]} if "$ref" in schema else schema
+        return {"description": self.comments[key], **schema}
+
+
+def schema_text():
+    builder = Builder()
+    builder.message(Study.DESCRIPTOR)
+    root = builder.definitions.pop("Study")
+    root["properties"]["$schema"] = {"type": "string"}
+    head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "designpoint study"}
+    return json.dumps({**head, **root, "definitions": builder.definitions}, indent=1) + "\n"
+
+
+if __name__ == "__main__":
+    print(schema_text(), end="")
