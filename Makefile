@@ -3,7 +3,7 @@ BIN := .venv/bin
 PROTOS := $(wildcard protos/designpoint/v1/*.proto)
 STUBS_OUT ?= services
 
-.PHONY: run install dev test lint stubs check-stubs schema lock up check-deploy check-install
+.PHONY: run install dev test bench lint stubs check-stubs schema lock up check-deploy check-install
 
 run: install
 	$(BIN)/designpoint run examples/jacket-brace.yaml
@@ -14,6 +14,9 @@ dev: .venv/dev-installed
 
 test: dev
 	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST_FLAGS)
+
+bench: dev
+	$(BIN)/python -m benchmarks.speed
 
 lint: dev check-stubs
 	$(BIN)/ruff check .

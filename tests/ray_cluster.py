@@ -1,4 +1,4 @@
-"""A Ray cluster of loopback nodes, in a process of its own and under the product's quiet settings."""
+"""A Ray cluster of loopback nodes, in its own process and under the quiet settings."""
 
 import os
 import secrets

@@ -1,4 +1,4 @@
-"""No acknowledged job is lost or finished twice, and its numbers are those of an undisturbed run."""
+"""No acknowledged job is lost or finished twice, and a crash changes none of its numbers."""
 
 import signal
 

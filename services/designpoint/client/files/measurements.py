@@ -58,6 +58,12 @@ def _header_above_numbers(rows: list[Row]) -> tuple[int, list[Row]]:
     first = next((i for i in range(min(len(rows), _LOOKED_AT)) if is_data(i)), None)
     if first is None:
         return 0, rows
+    # Numbers just above are data too, and what lies between them must not pass for a header.
+    above = first
+    while above and rows[above - 1][0] == rows[above][0] - 1:
+        above -= 1
+        if len(rows[above][1]) == len(rows[first][1]) and any(map(_is_number, rows[above][1])):
+            first = above
     if first == 0:
         return 1, [(0, ["x"]), *rows]
     return sum(map(bool, rows[first - 1][1])), rows[first - 1 :]

@@ -12,7 +12,7 @@ from designpoint.client.files.items import Item, Pairs
 from designpoint.core.errors import bad_input
 
 # Aliases can make a small file stand for a vast one.
-_MAX_ITEMS = 2_000_000
+_MAX_ALIASED_ITEMS = 200_000
 _MAX_DEPTH = 32
 _NULLS = ("", "~", "null", "Null", "NULL")
 _UNUSUAL_SPACES = str.maketrans(dict.fromkeys("\u00a0\u2007\u2009\u202f", " ") | {"\u200b": ""})
@@ -38,7 +38,7 @@ def parse_yaml(text: str, name: str) -> Item:
         raise bad_input(name, "is nested too deeply, or is not YAML") from None
     if root is None:
         raise bad_input(name, "is empty")
-    return _Converter(name).item(root, 0)
+    return _Converter(name, len(text) + _MAX_ALIASED_ITEMS).item(root, 0)
 
 
 def _described(error: Any, text: str, name: str) -> tuple[str, str]:
@@ -54,14 +54,14 @@ def _described(error: Any, text: str, name: str) -> tuple[str, str]:
 
 
 class _Converter:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, most_items: int) -> None:
         self._name = name
-        self._count = 0
+        self._room = most_items
 
     def item(self, node: Any, depth: int) -> Item:
         place = f"{self._name}:{node.start_mark.line + 1}"
-        self._count += 1
-        if self._count > _MAX_ITEMS or depth > _MAX_DEPTH:
+        self._room -= 1
+        if self._room < 0 or depth > _MAX_DEPTH:
             raise bad_input(place, "the study is too large or too deeply nested")
         if isinstance(node, ScalarNode):
             # JSON writes a character beyond the first plane as two surrogates.

@@ -21,7 +21,7 @@ _POSTGRESQL_OPTIONS = {
     "connect_timeout": 5,
     # So that neither a vanished server nor a frozen gateway holds anything for long.
     "tcp_user_timeout": 20_000,
-    "options": "-c idle_in_transaction_session_timeout=60000",
+    "options": "-c idle_in_transaction_session_timeout=10000",
 }
 
 
