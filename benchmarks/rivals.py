@@ -138,7 +138,7 @@ def pystra_monte_carlo(name, study, samples):
 
 
 def numpy_monte_carlo(name, study, correlation, samples, seed=1):
-    """Blocks that stay in cache, NumPy's fastest generator, and a direct draw where there is one."""
+    """Blocks that stay in cache, NumPy's fastest generator, and direct draws where possible."""
     rng = np.random.Generator(np.random.SFC64(seed))
     tied = np.flatnonzero(np.count_nonzero(correlation, axis=0) > 1)
     factor = np.linalg.cholesky(correlation[np.ix_(tied, tied)])

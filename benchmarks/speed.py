@@ -205,6 +205,8 @@ def main():
     flags = ("run", str(EXAMPLES / "jacket-brace.yaml"), "--method", "monte_carlo", "--samples")
     small, large = (peak_mib(*flags, samples) for samples in ("1e7", "1e9"))
 
+    solving = [ours for ours, _ in auto]
+
     def lead(name, rival):
         return rates[name]["designpoint"] / rates[name][rival]
 
@@ -242,7 +244,7 @@ def main():
             "`auto` to 1%, over OpenTURNS's subset simulation, median",
             20,
             statistics.median(b / a for a, b in auto),
-            f"median {statistics.median(a for a, _ in auto):.3f} s, longest {max(a for a, _ in auto):.2f} s",
+            f"median {statistics.median(solving):.3f} s, longest {max(solving):.2f} s",
         ),
     ]
     lines = [
