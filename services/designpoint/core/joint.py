@@ -16,13 +16,14 @@ from designpoint.core.arrays import Floats
 from designpoint.core.block_tape import BlockTape
 from designpoint.core.derivative_tape import DerivativeTape
 from designpoint.core.errors import bad_input
-from designpoint.core.expr import Expr, as_expr, substitute, symbol
+from designpoint.core.expr import Expr, as_expr, substitute, symbol, symbols_in
 from designpoint.core.marginal import Marginal
 
 MAX_VARIABLES = 20_000
 MAX_CORRELATED = 2_000
 # Symbols of our own begin with this, which no user's name may.
 RESERVED = "#"
+_U = f"{RESERVED}u"
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Joint:
 
     @cached_property
     def u_names(self) -> list[str]:
-        return [f"{RESERVED}u{i}" for i in range(len(self.marginals))]
+        return [f"{_U}{i}" for i in range(len(self.marginals))]
 
     @cached_property
     def correlated(self) -> list[int]:
@@ -89,6 +90,13 @@ class Joint:
             else:
                 x[marginal.name] = marginal.value(score)
         return x
+
+    def axes_of(self, name: str) -> set[int]:
+        """Positions of the u on which this variable depends."""
+        if name not in self._axes:
+            used = symbols_in([self.physical[name]])
+            self._axes[name] = {int(u.removeprefix(_U)) for u in used}
+        return self._axes[name]
 
     def to_physical(self, u: Floats) -> Floats:
         return self._forward.values(u)
@@ -144,6 +152,10 @@ class Joint:
             if pair.first in kept
         )
         return Joint(tuple(self.marginals[i] for i in new), pairs)
+
+    @cached_property
+    def _axes(self) -> dict[str, set[int]]:
+        return {}
 
     @cached_property
     def _partners(self) -> dict[int, list[int]]:

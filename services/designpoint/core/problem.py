@@ -64,25 +64,35 @@ class Space:
     used: Sequence[str]
     constants: Mapping[str, float] = field(default_factory=dict)
     caller: CallerModel | None = None
+    _evaluators: dict[tuple[Expr, ...], Evaluator] = field(default_factory=dict)
+    _derivative_tapes: dict[Expr, DerivativeTape] = field(default_factory=dict)
 
     @cached_property
     def axes(self) -> list[int]:
-        needed = symbols_in(self.joint.physical[name] for name in self.used)
-        return [i for i, name in enumerate(self.joint.u_names) if name in needed] or [0]
+        return sorted(set().union(*map(self.joint.axes_of, self.used))) or [0]
 
     @property
     def dimension(self) -> int:
         return len(self.axes)
 
     def evaluator(self, *margins: Expr) -> Evaluator:
-        if self.caller and not symbols_in(margins).isdisjoint(self.caller.outputs):
-            tape = BlockTape.compile(margins, [*self.joint.names, *self.caller.outputs])
-            return _Asking(self, self.caller, tape)
-        return BlockTape.compile(substitute(margins, self.joint.physical), self._inputs)
+        """Compiled once for the same margins."""
+        if margins not in self._evaluators:
+            self._evaluators[margins] = self._compile(margins)
+        return self._evaluators[margins]
 
     def derivative_tape(self, margin: Expr) -> DerivativeTape:
-        """Only without a caller's model."""
-        return DerivativeTape.compile(substitute([margin], self.joint.physical), self._inputs)
+        """Only without a caller's model. Compiled once for the same margin."""
+        if margin not in self._derivative_tapes:
+            in_u = substitute([margin], self.joint.physical)
+            self._derivative_tapes[margin] = DerivativeTape.compile(in_u, self._inputs)
+        return self._derivative_tapes[margin]
+
+    def value(self, margin: Expr, point: Floats) -> float:
+        """At one point, on the tape that a search will need anyway."""
+        if self.caller:
+            return float(self.evaluator(margin).values(point[None])[0, 0])
+        return float(self.derivative_tape(margin).values(point[None])[0])
 
     def expand(self, points: Floats) -> Floats:
         """The same points with a coordinate for every variable."""
@@ -95,6 +105,12 @@ class Space:
 
     def named(self, point: Floats) -> dict[str, float]:
         return dict(zip(self.joint.names, self.physical(point[None])[0].tolist(), strict=True))
+
+    def _compile(self, margins: Sequence[Expr]) -> Evaluator:
+        if self.caller and not symbols_in(margins).isdisjoint(self.caller.outputs):
+            tape = BlockTape.compile(margins, [*self.joint.names, *self.caller.outputs])
+            return _Asking(self, self.caller, tape)
+        return BlockTape.compile(substitute(margins, self.joint.physical), self._inputs)
 
     @property
     def _inputs(self) -> list[str]:

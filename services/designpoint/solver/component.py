@@ -50,12 +50,11 @@ def solve_component(
 
 
 def _solve(space: Space, g: Expr, method: Method, meter: Meter, hint: Floats | None) -> Solution:
-    evaluator = space.evaluator(g)
     origin = np.zeros(space.dimension)
     # A second try just beside the origin gets past a removable singularity such as sin(x)/x.
     for start in (origin, 1e-7 * normals(stream_key(0, "origin"), 0, 1, space.dimension)[0]):
         meter.count(1)
-        if not math.isnan(at_origin := evaluator.values(start[None])[0, 0]):
+        if not math.isnan(at_origin := space.value(g, start)):
             break
     else:
         summary = f"g is not a number at the medians: {point_text(space.named(origin))}."
@@ -78,8 +77,7 @@ def _solve(space: Space, g: Expr, method: Method, meter: Meter, hint: Floats | N
         result, far_side = _second_order(result, nearest, sign)
     if not warnings and not space.caller and method.search is not Search.LOCAL:
         meter.count(doubts.SPOT_CHECK_POINTS)
-        turned = evaluator if sign > 0 else space.evaluator(margin)
-        warnings += doubts.about_the_shape(turned, nearest, far_side)
+        warnings += doubts.about_the_shape(space.evaluator(margin), nearest, far_side)
     margin_of_error = 10 * accuracy(method.tolerance or DEFAULT_TOLERANCE, findings.noise)
     if findings.nearest_failure < nearest.distance - margin_of_error:
         summary = (
