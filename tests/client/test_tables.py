@@ -43,6 +43,10 @@ VARIANTS = {
     "thousands": text(with_cell('"3,000.50"')),
     "thousands the other way": text(with_cell("3#000.5"), ";", mark=",").replace("#", "."),
     "thousands by spaces": text(with_cell("3\u00a0000.5")),
+    "trailing minus": text().replace("-1.25", "1.25-"),
+    "full-width digits": text().replace("250", "２５０"),
+    "totals": text([*ROWS, ["Total", "", "2999.25", "250.125"]]),
+    "Markdown fence": f"```csv\n{text()}```\n",
     "typeset minus": text().replace("-", "−"),
 }
 
@@ -89,6 +93,12 @@ def test_a_workbook_with_two_sheets_that_fit(read, tmp_path):
     assert read(name="book.xlsx#new") == EXPECTED
 
 
+def test_a_number_typed_as_text_in_a_workbook_may_be_ambiguous(read, tmp_path):
+    workbook(tmp_path / "book.xlsx", {"Data": with_cell("12.000 ")})
+    with pytest.raises(InputError, match="thousands separator"):
+        read(name="book.xlsx")
+
+
 def test_a_formula_without_a_stored_value_does_not_pass_for_empty(read, tmp_path):
     workbook(tmp_path / "book.xlsx", {"Data": with_cell("=1+2")})
     assert read(name="book.xlsx")[0][1] == "=1+2"
@@ -104,6 +114,9 @@ def test_a_formula_without_a_stored_value_does_not_pass_for_empty(read, tmp_path
         ("name,mean,mean\na,1,2\n", "comes twice"),
         ("name,mean (kN)\na,1\n", "if it is mean"),
         ("name,mean\n", "no rows"),
+        ("name,mean\na,(1.5)\n", "positive or negative"),
+        ("name,mean\n-,[kN]\na,1\n", "row of units"),
+        ("name,mean\nééé,1\n".encode() + b"\xe9,2", r"table\.csv:3: .*mixes UTF-8"),
         ("a,1\nb,2\n", "no header row"),
         (b"PK\x03\x04 broken", "not a workbook"),
     ],

@@ -1,6 +1,7 @@
 """One column of numbers from a table whose headings are not known beforehand."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 from designpoint.client.files.tables import Row, read_table
@@ -13,7 +14,7 @@ _LOOKED_AT = 60
 
 def read_measurements(path: Path, column: str | None, notes: list[str]) -> tuple[str, list[float]]:
     """The column's name and its values. Without `column`, one only may hold numbers."""
-    table = read_table(path.name, path.parent, _header_above_numbers, notes)
+    table = read_table(path.name, path.parent, partial(_header_above_numbers, column), notes)
     headings = [str(cell.value) for cell in table.header]
     if column is None:
         fitting = [
@@ -44,26 +45,25 @@ def _is_number(text: str) -> bool:
     return bool(_NUMBER_LIKE.fullmatch(text))
 
 
-def _header_above_numbers(rows: list[Row]) -> tuple[int, list[Row]]:
-    """The header is the row before the first with a number. A bare list of numbers is given one."""
+def _header_above_numbers(column: str | None, rows: list[Row]) -> tuple[int, list[Row]]:
+    """The row that names the column, or else the top of the block of rows that holds numbers.
 
-    def is_data(i: int) -> bool:
-        following = rows[i + 1 : i + 3]
-        return any(
-            _is_number(cell)
-            and all(k >= len(row) or not row[k] or _is_number(row[k]) for _, row in following)
-            for k, cell in enumerate(rows[i][1])
-        )
-
-    first = next((i for i in range(min(len(rows), _LOOKED_AT)) if is_data(i)), None)
-    if first is None:
+    Going to the top keeps a stray word among the numbers from passing for the header.
+    """
+    for i, (_, cells) in enumerate(rows[:_LOOKED_AT]):
+        if column and squeezed(column) in map(squeezed, cells):
+            return _LOOKED_AT + len(cells), rows[i:]
+    numeric = [i for i, (_, cells) in enumerate(rows[:_LOOKED_AT]) if any(map(_is_number, cells))]
+    if not numeric:
         return 0, rows
-    # Numbers just above are data too, and what lies between them must not pass for a header.
-    above = first
-    while above and rows[above - 1][0] == rows[above][0] - 1:
-        above -= 1
-        if len(rows[above][1]) == len(rows[first][1]) and any(map(_is_number, rows[above][1])):
-            first = above
-    if first == 0:
+    top = numeric[-1]
+    width = len(rows[top][1])
+    while top and len(rows[top - 1][1]) == width:
+        is_header = not any(map(_is_number, rows[top][1]))
+        filled = [sum(map(bool, rows[i][1])) for i in (top - 1, top)]
+        if is_header and (rows[top - 1][0] < rows[top][0] - 1 or filled[0] < filled[1]):
+            break
+        top -= 1
+    if any(map(_is_number, rows[top][1])):
         return 1, [(0, ["x"]), *rows]
-    return sum(map(bool, rows[first - 1][1])), rows[first - 1 :]
+    return sum(map(bool, rows[top][1])), rows[top:]

@@ -3,10 +3,12 @@
 import csv
 import difflib
 import io
+import math
 import os
 import re
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,15 +17,21 @@ from typing import Any, NamedTuple
 from designpoint.client.files.items import Item
 from designpoint.client.files.text import read_bytes, read_text
 from designpoint.client.files.words import decimal_mark_shown, lookup, number_in, squeezed
-from designpoint.core.errors import bad_input, suggestion
+from designpoint.core.errors import InputError, bad_input, suggestion
 
 TABLE_NAME = re.compile(r"(.+\.(?:csv|tsv|txt|xlsx|xlsm))(?:#(.+))?", re.IGNORECASE)
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 50
+_UNIT = re.compile(r"|-|[(\[][^0-9]{1,12}[23]?[)\]]")
+_TOTAL = re.compile(r"((grand )?totals?|sum|summe|soma|somme):?", re.IGNORECASE)
 _MAX_CELLS = 20_000_000
 
 # A line's number in the file, and its cells.
 Row = tuple[int, list[str]]
+
+
+class _StoredNumber(str):
+    """A workbook's own number, whose point is certain, unlike that of a number typed as text."""
 
 
 class Table(NamedTuple):
@@ -104,8 +112,9 @@ def read_table(
         # One column has no delimiter, so a comma in it belongs to a number.
         best = "\t"
     rows = headers[best][1]
-    mark = "." if is_workbook else _decimal_mark((c for _, row in rows[1:] for c in row), best)
-    return _table(rows, f"{path}{best}" if is_workbook else str(path), mark)
+    typed = (cell for _, row in rows[1:] for cell in row if not isinstance(cell, _StoredNumber))
+    mark = _decimal_mark(typed, "" if is_workbook else "," if best == ";" else ".")
+    return _table(rows, f"{path}{best}" if is_workbook else str(path), mark, notes)
 
 
 def _split(text: str, delimiter: str) -> list[Row]:
@@ -117,7 +126,10 @@ def _split(text: str, delimiter: str) -> list[Row]:
 
 
 def _not_empty(rows: Iterable[Row]) -> list[Row]:
-    stripped = ((line, [cell.strip().strip("\u200b") for cell in cells]) for line, cells in rows)
+    def trimmed(cell: str) -> str:
+        return cell if isinstance(cell, _StoredNumber) else cell.strip().strip("\u200b\0")
+
+    stripped = ((line, list(map(trimmed, cells))) for line, cells in rows)
     return [(line, cells) for line, cells in stripped if any(cells)]
 
 
@@ -154,7 +166,10 @@ def _cells(values: Any, formulas: Any) -> Iterable[Row]:
             raise ValueError(f"it has more than {_MAX_CELLS:,} cells")
         # A formula that was never calculated shows as its text, so it cannot pass for empty.
         cells = [formula if v is None else v for v, formula in zip(row, written, strict=True)]
-        yield line, ["" if cell is None else str(cell) for cell in cells]
+        yield (
+            line,
+            [_StoredNumber(c) if type(c) is float else "" if c is None else str(c) for c in cells],
+        )
 
 
 def _header_naming(known: dict[str, str], rows: list[Row]) -> tuple[int, list[Row]]:
@@ -165,30 +180,53 @@ def _header_naming(known: dict[str, str], rows: list[Row]) -> tuple[int, list[Ro
     return (max(scores), rows[scores.index(max(scores)) :]) if scores else (0, rows)
 
 
-def _decimal_mark(cells: Iterable[str], delimiter: str) -> str:
+def _decimal_mark(cells: Iterable[str], usual: str) -> str:
+    """`usual` goes with the file's delimiter, and serves if no cell has the other mark."""
     marked = [cell for cell in cells if "," in cell or "." in cell]
     shown = {decimal_mark_shown(cell) for cell in marked} - {None}
     if len(shown) == 1:
         return shown.pop() or "."
-    # With no proof either way, a mark counts as decimal where the delimiter makes that usual.
-    usual = "," if delimiter == ";" else "."
-    other = ".,".replace(usual, "")
-    unusual = any(other in cell and number_in(cell, other) is not None for cell in marked)
-    return "?" if shown or unusual else usual
+    other = re.escape(".,".replace(usual, ""))
+    unusual = any(re.fullmatch(rf"\W?[0-9]+[{other}][0-9]+\W?", cell) for cell in marked)
+    return "?" if shown or unusual or not usual else usual
 
 
-def _table(rows: list[Row], name: str, mark: str) -> Table:
+def _table(rows: list[Row], name: str, mark: str, notes: list[str]) -> Table:
     (first, header), *body = rows
     width = max(i for i, cell in enumerate(header, 1) if cell)
     table = Table([Item(cell, f"{name}:{first}") for cell in header[:width]], [])
     for line, cells in body:
+        place = f"{name}:{line}"
         if cells[0].startswith("# ") or cells[0] == "#" or cells == header:
             continue
         if any(cells[width:]):
-            cause = "has more cells than the header; quote any cell that holds the delimiter"
-            raise bad_input(f"{name}:{line}", cause)
+            raise bad_input(
+                place, "has more cells than the header; quote any that holds the delimiter"
+            )
+        if not table.rows and all(_UNIT.fullmatch(cell) for cell in cells):
+            raise bad_input(
+                place,
+                "is a row of units; delete it, and give each column in the unit that its name says",
+            )
         padded = (cells + [""] * width)[:width]
-        table.rows.append([Item(cell, f"{name}:{line}", not cell, mark) for cell in padded])
+        marks = ["." if isinstance(cell, _StoredNumber) else mark for cell in padded]
+        table.rows.append(
+            [Item(str(c), place, not c, m) for c, m in zip(padded, marks, strict=True)]
+        )
     if not table.rows:
         raise bad_input(f"{name}:{first}", "has a header but no rows")
+    if _ends_in_totals(table.rows):
+        notes.append(f"{table.rows.pop()[0].place}: this row of totals was left out.")
     return table
+
+
+def _ends_in_totals(rows: list[list[Item]]) -> bool:
+    """The last row is called so, and holds the sum of a column."""
+    if len(rows) < 3 or not any(_TOTAL.fullmatch(str(cell.value)) for cell in rows[-1]):
+        return False
+    for column in zip(*rows, strict=True):
+        with suppress(InputError):
+            *parts, total = (number_in(str(cell.value), cell.decimal_mark) for cell in column)
+            if total and math.isclose(sum(float(part or 0) for part in parts), total, rel_tol=1e-3):
+                return True
+    return False

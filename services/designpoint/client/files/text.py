@@ -1,6 +1,7 @@
 """Bytes to text, in the one place where that happens."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -41,13 +42,19 @@ def read_text(path: Path, notes: list[str]) -> str:
             raise bad_input(
                 str(path), f"is not text, or is damaged at byte {error.start}"
             ) from None
-        text = "".join(_WESTERN[byte] for byte in data)
         line = len((data[: error.start] + b".").splitlines())
+        beyond_ascii = [c for c in data.decode("utf-8", "replace") if not c.isascii()]
+        if 2 * beyond_ascii.count("\ufffd") < len(beyond_ascii):
+            cause = "mixes UTF-8 with another encoding; retype this line's special letters"
+            raise bad_input(f"{path}:{line}", cause) from None
+        text = "".join(_WESTERN[byte] for byte in data)
         notes.append(
             f"{path.name} is not UTF-8 (see line {line}), and was read as Windows-1252. If its "
             "names look wrong, save it as UTF-8."
         )
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    # As pasted from a Markdown document; the lines stay, so that their numbers do.
+    text = re.sub(r"\A```\w*$|^```\s*\Z", "", text, flags=re.MULTILINE)
     return unicodedata.normalize("NFC", text)
 
 

@@ -1,6 +1,7 @@
 """Keys, names and numbers as people write them."""
 
 import re
+import unicodedata
 from decimal import Decimal, InvalidOperation
 
 from designpoint.core.errors import bad_input
@@ -22,7 +23,8 @@ _SYNONYMS = {
     "importancesampling": "importance",
     "subsetsimulation": "subset",
 }
-_SIGNS = str.maketrans("−–×", "--*")
+# Typeset signs, and the full-width forms of ASCII.
+_SIGNS = str.maketrans("−–×", "--*") | {0xFF01 + i: 0x21 + i for i in range(94)}
 _PLAIN = re.compile(r"[+-]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _TIMES_TEN = re.compile(r"\s*\*\s*10\s*(?:\^|\*\*)\s*\(?([+-]?[0-9]+)\)?$")
 _INFINITE = re.compile(r"([+-]?)\.?(inf|infinity)", re.IGNORECASE)
@@ -31,7 +33,7 @@ _SPACE_GROUPED = re.compile(r"[+-]?[0-9]{1,3}([ '’\u00a0\u2009\u202f][0-9]{3})
 
 def squeezed(word: str) -> str:
     """The form shared by `Limit State`, `limit-state` and `limit_state`, or `Mass (kg)`."""
-    return re.sub(r"[\W_]+", "", word.casefold().replace("²", "2").replace("³", "3"))
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", word).casefold())
 
 
 def lookup(word: str, known: dict[str, str]) -> str | None:
@@ -46,7 +48,7 @@ def _grouped(mark: str) -> str:
 
 def decimal_mark_shown(text: str) -> str | None:
     """The decimal mark that this cell proves its file to use, if it proves any."""
-    text = text.strip().translate(_SIGNS).removesuffix("%").strip()
+    text = text.strip().translate(_SIGNS).strip("%-() ")
     if not re.fullmatch(r"[+-]?[0-9.,' \u00a0\u202f]*[0-9]([eE][+-]?[0-9]+)?", text):
         return None
     last = max(".,", key=text.rfind)
@@ -65,6 +67,12 @@ def number_in(text: str, decimal_mark: str = "") -> Decimal | None:
     percent = text.endswith("%")
     text = _TIMES_TEN.sub(r"e\1", text.removesuffix("%").strip())
     if decimal_mark:
+        # In accounts this is negative, and in an expression it is not.
+        if re.fullmatch(r"\([0-9.,' ]+\)", text):
+            raise bad_input(
+                "", f"'{text}' could be positive or negative; write it without brackets"
+            )
+        text = re.sub(r"^([0-9][0-9.,]*)-$", r"-\1", text)
         text = _with_a_point(text, decimal_mark)
     if not _PLAIN.fullmatch(text):
         return None
