@@ -128,6 +128,8 @@ limit_state: T - t
         (("mean: 1500", "mean: .nan"), 4, "variables.load.mean"),
         (("{k: 0.1}", "{k: }"), 6, "constants.k: has no value"),
         (("{k: 0.1}", "{k: 0.1, load: 1}"), 4, "declared twice"),
+        (("methods: [form]", "inverse:"), 8, "inverse: has no value"),
+        (("Träger", "[0/45]2s"), 1, "in quotes"),
         (("  load", "\tload"), 4, "not valid YAML"),
         (("[form]", "[{method: form, samples: 10}]"), 8, "form does not use samples"),
         (("[form]", "[{method: subset, samples: 1.5}]"), 8, "whole number"),

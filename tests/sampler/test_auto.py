@@ -87,6 +87,13 @@ def test_a_plateau_is_answered_from_its_design_point(run):
     assert any("no second route" in warning for warning in output["warnings"])
 
 
+def test_a_thin_region_beside_a_pole_is_not_missed(first):
+    """g fails for 0 < 5 + u2 < 2e-4, which outweighs the plane at 10 by thirteen orders."""
+    study = of("10 + u1 - 0.002/(5 + u2)")
+    assert first(study, "form")["beta"] == pytest.approx(5, abs=1e-3)
+    assert first(study)["pf"] == pytest.approx(2e-4 * stats.norm.pdf(5), rel=0.05)
+
+
 def test_a_rare_region_without_numbers_is_not_ok(first):
     assert first(of("5 - u1 + 0*sqrt(u2 + 4.5)"))["status"] == "invalid_samples"
 

@@ -21,6 +21,7 @@ from designpoint.solver import corners
 from designpoint.solver.curvature import SINGULAR, principal_curvatures
 from designpoint.solver.hlrf import Descent, Ending, descend, row_norms
 from designpoint.solver.pieces import smooth_pieces
+from designpoint.solver.poles import beside_poles
 from designpoint.solver.surface import Differenced, Exact, Meter, Surface
 
 DEFAULT_ITERATIONS = 200
@@ -181,6 +182,14 @@ class _Hunt:
             failing = np.delete(failing, chosen, axis=0)
             if known and len(known) == len(self.findings.points):
                 break
+        if not caller:
+            self._search_poles(points)
+
+    def _search_poles(self, scan: Floats) -> None:
+        for line in beside_poles(self.space, self.margin, scan, self._reach(), self.meter):
+            failing = line[self.surface.values(line) <= 0][:1]
+            self._note_failures(failing)
+            self._search_from(failing)
 
     def _judge(self, descents: Sequence[Descent]) -> None:
         for descent in sorted(descents, key=lambda d: (d.ending.value, float(d.u @ d.u))):

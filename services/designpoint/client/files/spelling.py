@@ -97,7 +97,7 @@ class Reading:
                 first, place = seen[group]
                 clash = "duplicate key" if first == name else f"cannot stand with {first}"
                 self._note(here, key, bad_input("", f"{clash} (see {place or 'above'})"))
-            elif not item.is_null or not (item.decimal_mark or target.containing_oneof):
+            elif not (item.is_null and (item.decimal_mark or item.value)):
                 seen[group] = (name, key.place)
                 self.places[here.path] = (
                     item.place if item.decimal_mark else key.place,
@@ -105,6 +105,8 @@ class Reading:
                 )
                 if not item.is_null:
                     self._field(message, target, item, here)
+                elif item.value == "" and target.message_type and not target.is_repeated:
+                    self._note(here, key, bad_input("", "has no value; give one, or remove it"))
 
     def _field(self, message: Any, target: FieldDescriptor, item: Item, spot: Spot) -> None:
         try:

@@ -16,6 +16,7 @@ _MAX_ALIASED_ITEMS = 200_000
 _MAX_DEPTH = 32
 _NULLS = ("", "~", "null", "Null", "NULL")
 _UNUSUAL_SPACES = str.maketrans(dict.fromkeys("\u00a0\u2007\u2009\u202f", " ") | {"\u200b": ""})
+_BRACKETED_TEXT = re.compile(r"[:,\[-]\s*\[[^\[\]\"']*\]\w")
 _HINTS = {
     "\\t": "; indent with spaces, not tabs",
     "alias": "; put an expression that begins with * in quotes",
@@ -50,6 +51,8 @@ def _described(error: Any, text: str, name: str) -> tuple[str, str]:
     if error.context and error.context_mark and error.context_mark.line != mark.line:
         cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
     hint = next((hint for sign, hint in _HINTS.items() if sign in f"{error.problem}"), "")
+    if not hint and _BRACKETED_TEXT.search(text.split("\n")[mark.line]):
+        hint = "; put text that begins with a bracket, such as a laminate code, in quotes"
     return f"{name}:{mark.line + 1}", cause + hint
 
 
