@@ -1,0 +1,1 @@
+"""Laminated tubes: from fibre and resin to the pressure at a target failure probability."""

@@ -23,24 +23,69 @@ _sym_db = _symbol_database.Default()
 
 
 from designpoint.v1 import basis_pb2 as designpoint_dot_v1_dot_basis__pb2
+from designpoint.v1 import composite_laminate_pb2 as designpoint_dot_v1_dot_composite__laminate__pb2
+from designpoint.v1 import methods_pb2 as designpoint_dot_v1_dot_methods__pb2
 from designpoint.v1 import results_pb2 as designpoint_dot_v1_dot_results__pb2
+from designpoint.v1 import variables_pb2 as designpoint_dot_v1_dot_variables__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1e\x64\x65signpoint/v1/composite.proto\x12\x0e\x64\x65signpoint.v1\x1a\x1a\x64\x65signpoint/v1/basis.proto\x1a\x1c\x64\x65signpoint/v1/results.proto\"\x10\n\x0e\x43ompositeStudy\"S\n\x0f\x43ompositeResult\x12\x10\n\x08warnings\x18\x01 \x03(\t\x12.\n\nprovenance\x18\x02 \x01(\x0b\x32\x1a.designpoint.v1.Provenance\"n\n\x13RunCompositeRequest\x12$\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x15.designpoint.v1.Basis\x12\x31\n\tcomposite\x18\x02 \x01(\x0b\x32\x1e.designpoint.v1.CompositeStudy\"\x82\x01\n\x14RunCompositeResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12\x31\n\x06result\x18\x02 \x01(\x0b\x32\x1f.designpoint.v1.CompositeResultH\x00\x42\t\n\x07message2o\n\x10\x43ompositeService\x12[\n\x0cRunComposite\x12#.designpoint.v1.RunCompositeRequest\x1a$.designpoint.v1.RunCompositeResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1e\x64\x65signpoint/v1/composite.proto\x12\x0e\x64\x65signpoint.v1\x1a\x1a\x64\x65signpoint/v1/basis.proto\x1a\'designpoint/v1/composite_laminate.proto\x1a\x1c\x64\x65signpoint/v1/methods.proto\x1a\x1c\x64\x65signpoint/v1/results.proto\x1a\x1e\x64\x65signpoint/v1/variables.proto\"\x82\x02\n\rCompositeTube\x12\x33\n\x11inner_diameter_mm\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12*\n\x06length\x18\x02 \x01(\x0e\x32\x1a.designpoint.v1.TubeLength\x12&\n\x04\x65nds\x18\x03 \x01(\x0e\x32\x18.designpoint.v1.TubeEnds\x12\x37\n\rpressure_side\x18\x04 \x01(\x0e\x32 .designpoint.v1.TubePressureSide\x12/\n\raxial_force_n\x18\x05 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"L\n\x13TubeSensitivityPlan\x12\x0e\n\x06layups\x18\x01 \x03(\t\x12\x17\n\x0f\x66ibre_fractions\x18\x02 \x03(\x01\x12\x0c\n\x04\x63ovs\x18\x03 \x03(\x01\"W\n\x11TubeWindingSearch\x12\x15\n\x08\x66rom_deg\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06to_deg\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\t_from_degB\t\n\x07_to_deg\"\x84\x04\n\x0e\x43ompositeStudy\x12.\n\tmaterials\x18\x01 \x03(\x0b\x32\x1b.designpoint.v1.PlyMaterial\x12*\n\x08laminate\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Laminate\x12,\n\x05loads\x18\x03 \x01(\x0b\x32\x1d.designpoint.v1.LaminateLoads\x12/\n\tcriterion\x18\x04 \x01(\x0e\x32\x1c.designpoint.v1.PlyCriterion\x12+\n\x04tube\x18\x05 \x01(\x0b\x32\x1d.designpoint.v1.CompositeTube\x12\x0f\n\x07per_ply\x18\x06 \x03(\t\x12\x35\n\x0c\x66\x61ilure_mode\x18\x07 \x01(\x0e\x32\x1f.designpoint.v1.TubeFailureMode\x12.\n\x0cpressure_mpa\x18\x08 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x16\n\ttarget_pf\x18\t \x01(\x01H\x00\x88\x01\x01\x12\x38\n\x0bsensitivity\x18\n \x01(\x0b\x32#.designpoint.v1.TubeSensitivityPlan\x12\x32\n\x07winding\x18\x0b \x01(\x0b\x32!.designpoint.v1.TubeWindingSearchB\x0c\n\n_target_pf\"\xbc\x01\n\x16TubeFailureProbability\x12-\n\x04mode\x18\x01 \x01(\x0e\x32\x1f.designpoint.v1.TubeFailureMode\x12&\n\x06status\x18\x02 \x01(\x0e\x32\x16.designpoint.v1.Status\x12&\n\x06result\x18\x03 \x01(\x0b\x32\x16.designpoint.v1.Result\x12\x12\n\nnegligible\x18\x04 \x01(\x08\x12\x0f\n\x07summary\x18\x05 \x01(\t\"\xc7\x02\n\x10TubeSafePressure\x12-\n\x04mode\x18\x01 \x01(\x0e\x32\x1f.designpoint.v1.TubeFailureMode\x12*\n\x06method\x18\x02 \x01(\x0e\x32\x1a.designpoint.v1.MethodName\x12&\n\x06status\x18\x03 \x01(\x0e\x32\x16.designpoint.v1.Status\x12\x19\n\x11mean_pressure_mpa\x18\x04 \x01(\x01\x12\x19\n\x0cpressure_mpa\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12.\n\x0cinterval_mpa\x18\x06 \x01(\x0b\x32\x18.designpoint.v1.Interval\x12\x18\n\x0bload_factor\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07summary\x18\x08 \x01(\tB\x0f\n\r_pressure_mpaB\x0e\n\x0c_load_factor\"\x98\x02\n\x11TubeLoadReduction\x12\x10\n\x08variable\x18\x01 \x01(\t\x12\r\n\x05layup\x18\x02 \x01(\t\x12\x1b\n\x0e\x66ibre_fraction\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03\x63ov\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x1e\n\x11reduction_percent\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x32\n\x10interval_percent\x18\x06 \x01(\x0b\x32\x18.designpoint.v1.Interval\x12.\n\x04safe\x18\x07 \x01(\x0b\x32 .designpoint.v1.TubeSafePressureB\x11\n\x0f_fibre_fractionB\x06\n\x04_covB\x14\n\x12_reduction_percent\"\xa4\x01\n\x0fTubeSensitivity\x12&\n\x06status\x18\x01 \x01(\x0e\x32\x16.designpoint.v1.Status\x12\x32\n\x07largest\x18\x02 \x03(\x0b\x32!.designpoint.v1.TubeLoadReduction\x12\x35\n\nreductions\x18\x03 \x03(\x0b\x32!.designpoint.v1.TubeLoadReduction\"U\n\x10TubeWindingPoint\x12\x11\n\tangle_deg\x18\x01 \x01(\x01\x12.\n\x04safe\x18\x02 \x01(\x0b\x32 .designpoint.v1.TubeSafePressure\"\x97\x01\n\x0bTubeWinding\x12&\n\x06status\x18\x01 \x01(\x0e\x32\x16.designpoint.v1.Status\x12.\n\x04\x62\x65st\x18\x02 \x01(\x0b\x32 .designpoint.v1.TubeWindingPoint\x12\x30\n\x06points\x18\x03 \x03(\x0b\x32 .designpoint.v1.TubeWindingPoint\"b\n\x0eTubeAngleCurve\x12\x11\n\tangle_deg\x18\x01 \x03(\x01\x12\x1d\n\x15\x62uckling_pressure_mpa\x18\x02 \x03(\x01\x12\x1e\n\x16\x66irst_ply_pressure_mpa\x18\x03 \x03(\x01\"\xb7\x01\n\x08TubeWall\x12\x37\n\rpressure_side\x18\x01 \x01(\x0e\x32 .designpoint.v1.TubePressureSide\x12\x11\n\tradius_mm\x18\x02 \x01(\x01\x12\x14\n\x0cthickness_mm\x18\x03 \x01(\x01\x12\x14\n\x0cheld_axially\x18\x04 \x01(\x08\x12\x33\n\x0c\x61t_first_ply\x18\x05 \x01(\x0b\x32\x1d.designpoint.v1.LaminateState\"\xe0\x06\n\x0f\x43ompositeResult\x12\x10\n\x08warnings\x18\x01 \x03(\t\x12.\n\nprovenance\x18\x02 \x01(\x0b\x32\x1a.designpoint.v1.Provenance\x12\"\n\x15\x62uckling_pressure_mpa\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12#\n\x16\x66irst_ply_pressure_mpa\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x18\n\x0bload_factor\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x1e\n\x11safe_pressure_mpa\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x16\n\ttarget_pf\x18\x07 \x01(\x01H\x04\x88\x01\x01\x12\x38\n\x0esafe_pressures\x18\x08 \x03(\x0b\x32 .designpoint.v1.TubeSafePressure\x12\x19\n\x0cpressure_mpa\x18\t \x01(\x01H\x05\x88\x01\x01\x12\x45\n\x15\x66\x61ilure_probabilities\x18\n \x03(\x0b\x32&.designpoint.v1.TubeFailureProbability\x12\x34\n\x0bsensitivity\x18\x0b \x01(\x0b\x32\x1f.designpoint.v1.TubeSensitivity\x12,\n\x07winding\x18\x0c \x01(\x0b\x32\x1b.designpoint.v1.TubeWinding\x12\x30\n\tmaterials\x18\r \x03(\x0b\x32\x1d.designpoint.v1.PlyProperties\x12\x33\n\x08laminate\x18\x0e \x01(\x0b\x32!.designpoint.v1.LaminateStiffness\x12\x32\n\x0bunder_loads\x18\x0f \x01(\x0b\x32\x1d.designpoint.v1.LaminateState\x12&\n\x04wall\x18\x10 \x01(\x0b\x32\x18.designpoint.v1.TubeWall\x12\x33\n\x0b\x61ngle_curve\x18\x11 \x01(\x0b\x32\x1e.designpoint.v1.TubeAngleCurveB\x18\n\x16_buckling_pressure_mpaB\x19\n\x17_first_ply_pressure_mpaB\x0e\n\x0c_load_factorB\x14\n\x12_safe_pressure_mpaB\x0c\n\n_target_pfB\x0f\n\r_pressure_mpa\"n\n\x13RunCompositeRequest\x12$\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x15.designpoint.v1.Basis\x12\x31\n\tcomposite\x18\x02 \x01(\x0b\x32\x1e.designpoint.v1.CompositeStudy\"\x82\x01\n\x14RunCompositeResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12\x31\n\x06result\x18\x02 \x01(\x0b\x32\x1f.designpoint.v1.CompositeResultH\x00\x42\t\n\x07message\"B\n\x11\x41nalysePlyRequest\x12-\n\x08material\x18\x01 \x01(\x0b\x32\x1b.designpoint.v1.PlyMaterial\"G\n\x12\x41nalysePlyResponse\x12\x31\n\nproperties\x18\x01 \x01(\x0b\x32\x1d.designpoint.v1.PlyProperties\"\xd3\x01\n\x16\x41nalyseLaminateRequest\x12.\n\tmaterials\x18\x01 \x03(\x0b\x32\x1b.designpoint.v1.PlyMaterial\x12*\n\x08laminate\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Laminate\x12,\n\x05loads\x18\x03 \x01(\x0b\x32\x1d.designpoint.v1.LaminateLoads\x12/\n\tcriterion\x18\x04 \x01(\x0e\x32\x1c.designpoint.v1.PlyCriterion\"\x95\x01\n\x17\x41nalyseLaminateResponse\x12\x34\n\tstiffness\x18\x01 \x01(\x0b\x32!.designpoint.v1.LaminateStiffness\x12\x32\n\x0bunder_loads\x18\x02 \x01(\x0b\x32\x1d.designpoint.v1.LaminateState\x12\x10\n\x08warnings\x18\x03 \x03(\t\"\xce\x01\n\x12\x41nalyseTubeRequest\x12.\n\tmaterials\x18\x01 \x03(\x0b\x32\x1b.designpoint.v1.PlyMaterial\x12*\n\x08laminate\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Laminate\x12+\n\x04tube\x18\x03 \x01(\x0b\x32\x1d.designpoint.v1.CompositeTube\x12/\n\tcriterion\x18\x04 \x01(\x0e\x32\x1c.designpoint.v1.PlyCriterion\"\x8e\x01\n\x13\x41nalyseTubeResponse\x12\x1d\n\x15\x62uckling_pressure_mpa\x18\x01 \x01(\x01\x12\x1e\n\x16\x66irst_ply_pressure_mpa\x18\x02 \x01(\x01\x12&\n\x04wall\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.TubeWall\x12\x10\n\x08warnings\x18\x04 \x03(\t*V\n\nTubeLength\x12\x1b\n\x17TUBE_LENGTH_UNSPECIFIED\x10\x00\x12\x14\n\x10TUBE_LENGTH_LONG\x10\x01\x12\x15\n\x11TUBE_LENGTH_SHORT\x10\x02*O\n\x08TubeEnds\x12\x19\n\x15TUBE_ENDS_UNSPECIFIED\x10\x00\x12\x12\n\x0eTUBE_ENDS_OPEN\x10\x01\x12\x14\n\x10TUBE_ENDS_CAPPED\x10\x02*x\n\x10TubePressureSide\x12\"\n\x1eTUBE_PRESSURE_SIDE_UNSPECIFIED\x10\x00\x12\x1f\n\x1bTUBE_PRESSURE_SIDE_INTERNAL\x10\x01\x12\x1f\n\x1bTUBE_PRESSURE_SIDE_EXTERNAL\x10\x02*\x93\x01\n\x0fTubeFailureMode\x12!\n\x1dTUBE_FAILURE_MODE_UNSPECIFIED\x10\x00\x12\x1f\n\x1bTUBE_FAILURE_MODE_FIRST_PLY\x10\x01\x12\x1e\n\x1aTUBE_FAILURE_MODE_BUCKLING\x10\x02\x12\x1c\n\x18TUBE_FAILURE_MODE_EITHER\x10\x03\x32\x80\x03\n\x10\x43ompositeService\x12[\n\x0cRunComposite\x12#.designpoint.v1.RunCompositeRequest\x1a$.designpoint.v1.RunCompositeResponse0\x01\x12S\n\nAnalysePly\x12!.designpoint.v1.AnalysePlyRequest\x1a\".designpoint.v1.AnalysePlyResponse\x12\x62\n\x0f\x41nalyseLaminate\x12&.designpoint.v1.AnalyseLaminateRequest\x1a\'.designpoint.v1.AnalyseLaminateResponse\x12V\n\x0b\x41nalyseTube\x12\".designpoint.v1.AnalyseTubeRequest\x1a#.designpoint.v1.AnalyseTubeResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'designpoint.v1.composite_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_COMPOSITESTUDY']._serialized_start=108
-  _globals['_COMPOSITESTUDY']._serialized_end=124
-  _globals['_COMPOSITERESULT']._serialized_start=126
-  _globals['_COMPOSITERESULT']._serialized_end=209
-  _globals['_RUNCOMPOSITEREQUEST']._serialized_start=211
-  _globals['_RUNCOMPOSITEREQUEST']._serialized_end=321
-  _globals['_RUNCOMPOSITERESPONSE']._serialized_start=324
-  _globals['_RUNCOMPOSITERESPONSE']._serialized_end=454
-  _globals['_COMPOSITESERVICE']._serialized_start=456
-  _globals['_COMPOSITESERVICE']._serialized_end=567
+  _globals['_TUBELENGTH']._serialized_start=4629
+  _globals['_TUBELENGTH']._serialized_end=4715
+  _globals['_TUBEENDS']._serialized_start=4717
+  _globals['_TUBEENDS']._serialized_end=4796
+  _globals['_TUBEPRESSURESIDE']._serialized_start=4798
+  _globals['_TUBEPRESSURESIDE']._serialized_end=4918
+  _globals['_TUBEFAILUREMODE']._serialized_start=4921
+  _globals['_TUBEFAILUREMODE']._serialized_end=5068
+  _globals['_COMPOSITETUBE']._serialized_start=212
+  _globals['_COMPOSITETUBE']._serialized_end=470
+  _globals['_TUBESENSITIVITYPLAN']._serialized_start=472
+  _globals['_TUBESENSITIVITYPLAN']._serialized_end=548
+  _globals['_TUBEWINDINGSEARCH']._serialized_start=550
+  _globals['_TUBEWINDINGSEARCH']._serialized_end=637
+  _globals['_COMPOSITESTUDY']._serialized_start=640
+  _globals['_COMPOSITESTUDY']._serialized_end=1156
+  _globals['_TUBEFAILUREPROBABILITY']._serialized_start=1159
+  _globals['_TUBEFAILUREPROBABILITY']._serialized_end=1347
+  _globals['_TUBESAFEPRESSURE']._serialized_start=1350
+  _globals['_TUBESAFEPRESSURE']._serialized_end=1677
+  _globals['_TUBELOADREDUCTION']._serialized_start=1680
+  _globals['_TUBELOADREDUCTION']._serialized_end=1960
+  _globals['_TUBESENSITIVITY']._serialized_start=1963
+  _globals['_TUBESENSITIVITY']._serialized_end=2127
+  _globals['_TUBEWINDINGPOINT']._serialized_start=2129
+  _globals['_TUBEWINDINGPOINT']._serialized_end=2214
+  _globals['_TUBEWINDING']._serialized_start=2217
+  _globals['_TUBEWINDING']._serialized_end=2368
+  _globals['_TUBEANGLECURVE']._serialized_start=2370
+  _globals['_TUBEANGLECURVE']._serialized_end=2468
+  _globals['_TUBEWALL']._serialized_start=2471
+  _globals['_TUBEWALL']._serialized_end=2654
+  _globals['_COMPOSITERESULT']._serialized_start=2657
+  _globals['_COMPOSITERESULT']._serialized_end=3521
+  _globals['_RUNCOMPOSITEREQUEST']._serialized_start=3523
+  _globals['_RUNCOMPOSITEREQUEST']._serialized_end=3633
+  _globals['_RUNCOMPOSITERESPONSE']._serialized_start=3636
+  _globals['_RUNCOMPOSITERESPONSE']._serialized_end=3766
+  _globals['_ANALYSEPLYREQUEST']._serialized_start=3768
+  _globals['_ANALYSEPLYREQUEST']._serialized_end=3834
+  _globals['_ANALYSEPLYRESPONSE']._serialized_start=3836
+  _globals['_ANALYSEPLYRESPONSE']._serialized_end=3907
+  _globals['_ANALYSELAMINATEREQUEST']._serialized_start=3910
+  _globals['_ANALYSELAMINATEREQUEST']._serialized_end=4121
+  _globals['_ANALYSELAMINATERESPONSE']._serialized_start=4124
+  _globals['_ANALYSELAMINATERESPONSE']._serialized_end=4273
+  _globals['_ANALYSETUBEREQUEST']._serialized_start=4276
+  _globals['_ANALYSETUBEREQUEST']._serialized_end=4482
+  _globals['_ANALYSETUBERESPONSE']._serialized_start=4485
+  _globals['_ANALYSETUBERESPONSE']._serialized_end=4627
+  _globals['_COMPOSITESERVICE']._serialized_start=5071
+  _globals['_COMPOSITESERVICE']._serialized_end=5455
 # @@protoc_insertion_point(module_scope)

@@ -5,10 +5,14 @@ isort:skip_file
 
 from collections import abc as _abc
 from designpoint.v1 import basis_pb2 as _basis_pb2
+from designpoint.v1 import composite_laminate_pb2 as _composite_laminate_pb2
+from designpoint.v1 import methods_pb2 as _methods_pb2
 from designpoint.v1 import results_pb2 as _results_pb2
+from designpoint.v1 import variables_pb2 as _variables_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -20,20 +24,570 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _TubeLength:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _TubeLengthEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_TubeLength.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    TUBE_LENGTH_UNSPECIFIED: _TubeLength.ValueType  # 0
+    TUBE_LENGTH_LONG: _TubeLength.ValueType  # 1
+    """The wall keeps its shape. With open ends and no axial_force_n it also keeps its length and
+    does not twist (plane strain); otherwise it is free to stretch and to twist.
+    """
+    TUBE_LENGTH_SHORT: _TubeLength.ValueType  # 2
+    """A ring, whose edges are free."""
+
+class TubeLength(_TubeLength, metaclass=_TubeLengthEnumTypeWrapper): ...
+
+TUBE_LENGTH_UNSPECIFIED: TubeLength.ValueType  # 0
+TUBE_LENGTH_LONG: TubeLength.ValueType  # 1
+"""The wall keeps its shape. With open ends and no axial_force_n it also keeps its length and
+does not twist (plane strain); otherwise it is free to stretch and to twist.
+"""
+TUBE_LENGTH_SHORT: TubeLength.ValueType  # 2
+"""A ring, whose edges are free."""
+Global___TubeLength: _TypeAlias = TubeLength  # noqa: Y015
+
+class _TubeEnds:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _TubeEndsEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_TubeEnds.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    TUBE_ENDS_UNSPECIFIED: _TubeEnds.ValueType  # 0
+    TUBE_ENDS_OPEN: _TubeEnds.ValueType  # 1
+    TUBE_ENDS_CAPPED: _TubeEnds.ValueType  # 2
+    """The wall carries the pressure on the caps."""
+
+class TubeEnds(_TubeEnds, metaclass=_TubeEndsEnumTypeWrapper): ...
+
+TUBE_ENDS_UNSPECIFIED: TubeEnds.ValueType  # 0
+TUBE_ENDS_OPEN: TubeEnds.ValueType  # 1
+TUBE_ENDS_CAPPED: TubeEnds.ValueType  # 2
+"""The wall carries the pressure on the caps."""
+Global___TubeEnds: _TypeAlias = TubeEnds  # noqa: Y015
+
+class _TubePressureSide:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _TubePressureSideEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_TubePressureSide.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    TUBE_PRESSURE_SIDE_UNSPECIFIED: _TubePressureSide.ValueType  # 0
+    TUBE_PRESSURE_SIDE_INTERNAL: _TubePressureSide.ValueType  # 1
+    TUBE_PRESSURE_SIDE_EXTERNAL: _TubePressureSide.ValueType  # 2
+
+class TubePressureSide(_TubePressureSide, metaclass=_TubePressureSideEnumTypeWrapper): ...
+
+TUBE_PRESSURE_SIDE_UNSPECIFIED: TubePressureSide.ValueType  # 0
+TUBE_PRESSURE_SIDE_INTERNAL: TubePressureSide.ValueType  # 1
+TUBE_PRESSURE_SIDE_EXTERNAL: TubePressureSide.ValueType  # 2
+Global___TubePressureSide: _TypeAlias = TubePressureSide  # noqa: Y015
+
+class _TubeFailureMode:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _TubeFailureModeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_TubeFailureMode.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    TUBE_FAILURE_MODE_UNSPECIFIED: _TubeFailureMode.ValueType  # 0
+    """FIRST_PLY under internal pressure, EITHER under external."""
+    TUBE_FAILURE_MODE_FIRST_PLY: _TubeFailureMode.ValueType  # 1
+    TUBE_FAILURE_MODE_BUCKLING: _TubeFailureMode.ValueType  # 2
+    """Only under external pressure."""
+    TUBE_FAILURE_MODE_EITHER: _TubeFailureMode.ValueType  # 3
+    """Whichever comes first. Only under external pressure."""
+
+class TubeFailureMode(_TubeFailureMode, metaclass=_TubeFailureModeEnumTypeWrapper): ...
+
+TUBE_FAILURE_MODE_UNSPECIFIED: TubeFailureMode.ValueType  # 0
+"""FIRST_PLY under internal pressure, EITHER under external."""
+TUBE_FAILURE_MODE_FIRST_PLY: TubeFailureMode.ValueType  # 1
+TUBE_FAILURE_MODE_BUCKLING: TubeFailureMode.ValueType  # 2
+"""Only under external pressure."""
+TUBE_FAILURE_MODE_EITHER: TubeFailureMode.ValueType  # 3
+"""Whichever comes first. Only under external pressure."""
+Global___TubeFailureMode: _TypeAlias = TubeFailureMode  # noqa: Y015
+
 @_typing.final
-class CompositeStudy(_message.Message):
+class CompositeTube(_message.Message):
+    """All but the axial force are needed."""
+
     DESCRIPTOR: _descriptor.Descriptor
+
+    INNER_DIAMETER_MM_FIELD_NUMBER: _builtins.int
+    LENGTH_FIELD_NUMBER: _builtins.int
+    ENDS_FIELD_NUMBER: _builtins.int
+    PRESSURE_SIDE_FIELD_NUMBER: _builtins.int
+    AXIAL_FORCE_N_FIELD_NUMBER: _builtins.int
+    length: Global___TubeLength.ValueType
+    ends: Global___TubeEnds.ValueType
+    pressure_side: Global___TubePressureSide.ValueType
+    @_builtins.property
+    def inner_diameter_mm(self) -> _variables_pb2.Quantity: ...
+    @_builtins.property
+    def axial_force_n(self) -> _variables_pb2.Quantity:
+        """Tension is positive. It acts in full before the pressure rises, and adds to the caps' load."""
 
     def __init__(
         self,
+        *,
+        inner_diameter_mm: _variables_pb2.Quantity | None = ...,
+        length: Global___TubeLength.ValueType = ...,
+        ends: Global___TubeEnds.ValueType = ...,
+        pressure_side: Global___TubePressureSide.ValueType = ...,
+        axial_force_n: _variables_pb2.Quantity | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["axial_force_n", b"axial_force_n", "inner_diameter_mm", b"inner_diameter_mm"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["axial_force_n", b"axial_force_n", "ends", b"ends", "inner_diameter_mm", b"inner_diameter_mm", "length", b"length", "pressure_side", b"pressure_side"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+Global___CompositeTube: _TypeAlias = CompositeTube  # noqa: Y015
+
+@_typing.final
+class TubeSensitivityPlan(_message.Message):
+    """The load reduction due to each variable alone and to all, for every combination of these lists.
+    An empty list keeps what the study has. At most 2,000 reductions.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LAYUPS_FIELD_NUMBER: _builtins.int
+    FIBRE_FRACTIONS_FIELD_NUMBER: _builtins.int
+    COVS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def layups(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Laminate codes, in place of laminate.code."""
+
+    @_builtins.property
+    def fibre_fractions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Means, for every material of fibre and matrix. The fraction's scatter scales with its mean."""
+
+    @_builtins.property
+    def covs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Each in turn is given to every variable whose mean is not zero. Above 0, at most 1."""
+
+    def __init__(
+        self,
+        *,
+        layups: _abc.Iterable[_builtins.str] | None = ...,
+        fibre_fractions: _abc.Iterable[_builtins.float] | None = ...,
+        covs: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["covs", b"covs", "fibre_fractions", b"fibre_fractions", "layups", b"layups"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TubeSensitivityPlan: _TypeAlias = TubeSensitivityPlan  # noqa: Y015
+
+@_typing.final
+class TubeWindingSearch(_message.Message):
+    """Where to look for the best winding angle. The plies that lie at neither 0 nor 90 degrees turn to
+    plus or minus that angle; if there are none, all plies do, alternately.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FROM_DEG_FIELD_NUMBER: _builtins.int
+    TO_DEG_FIELD_NUMBER: _builtins.int
+    from_deg: _builtins.float
+    """Default 0."""
+    to_deg: _builtins.float
+    """Default 90."""
+    def __init__(
+        self,
+        *,
+        from_deg: _builtins.float | None = ...,
+        to_deg: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_from_deg", b"_from_deg", "_to_deg", b"_to_deg", "from_deg", b"from_deg", "to_deg", b"to_deg"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_from_deg", b"_from_deg", "_to_deg", b"_to_deg", "from_deg", b"from_deg", "to_deg", b"to_deg"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__from_deg: _TypeAlias = _typing.Literal["from_deg"]  # noqa: Y015
+    _WhichOneofArgType__from_deg: _TypeAlias = _typing.Literal["_from_deg", b"_from_deg"]  # noqa: Y015
+    _WhichOneofReturnType__to_deg: _TypeAlias = _typing.Literal["to_deg"]  # noqa: Y015
+    _WhichOneofArgType__to_deg: _TypeAlias = _typing.Literal["_to_deg", b"_to_deg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from_deg) -> _WhichOneofReturnType__from_deg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__to_deg) -> _WhichOneofReturnType__to_deg | None: ...
+
+Global___TubeWindingSearch: _TypeAlias = TubeWindingSearch  # noqa: Y015
+
+@_typing.final
+class CompositeStudy(_message.Message):
+    """Only `materials` is needed; each further part adds to the result."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MATERIALS_FIELD_NUMBER: _builtins.int
+    LAMINATE_FIELD_NUMBER: _builtins.int
+    LOADS_FIELD_NUMBER: _builtins.int
+    CRITERION_FIELD_NUMBER: _builtins.int
+    TUBE_FIELD_NUMBER: _builtins.int
+    PER_PLY_FIELD_NUMBER: _builtins.int
+    FAILURE_MODE_FIELD_NUMBER: _builtins.int
+    PRESSURE_MPA_FIELD_NUMBER: _builtins.int
+    TARGET_PF_FIELD_NUMBER: _builtins.int
+    SENSITIVITY_FIELD_NUMBER: _builtins.int
+    WINDING_FIELD_NUMBER: _builtins.int
+    criterion: _composite_laminate_pb2.PlyCriterion.ValueType
+    failure_mode: Global___TubeFailureMode.ValueType
+    """What counts as failure of the tube."""
+    target_pf: _builtins.float
+    """Asks for the pressure at this Pf; from 1e-12 to 0.5."""
+    @_builtins.property
+    def materials(self) -> _containers.RepeatedCompositeFieldContainer[_composite_laminate_pb2.PlyMaterial]:
+        """At most 500."""
+
+    @_builtins.property
+    def laminate(self) -> _composite_laminate_pb2.Laminate: ...
+    @_builtins.property
+    def loads(self) -> _composite_laminate_pb2.LaminateLoads:
+        """On the laminate as a flat plate, at mean inputs."""
+
+    @_builtins.property
+    def tube(self) -> Global___CompositeTube: ...
+    @_builtins.property
+    def per_ply(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Variables that take an independent value in each ply. The others take one for the tube."""
+
+    @_builtins.property
+    def pressure_mpa(self) -> _variables_pb2.Quantity:
+        """Asks for Pf at this pressure, which is positive on either side."""
+
+    @_builtins.property
+    def sensitivity(self) -> Global___TubeSensitivityPlan:
+        """Needs target_pf."""
+
+    @_builtins.property
+    def winding(self) -> Global___TubeWindingSearch:
+        """Needs target_pf."""
+
+    def __init__(
+        self,
+        *,
+        materials: _abc.Iterable[_composite_laminate_pb2.PlyMaterial] | None = ...,
+        laminate: _composite_laminate_pb2.Laminate | None = ...,
+        loads: _composite_laminate_pb2.LaminateLoads | None = ...,
+        criterion: _composite_laminate_pb2.PlyCriterion.ValueType = ...,
+        tube: Global___CompositeTube | None = ...,
+        per_ply: _abc.Iterable[_builtins.str] | None = ...,
+        failure_mode: Global___TubeFailureMode.ValueType = ...,
+        pressure_mpa: _variables_pb2.Quantity | None = ...,
+        target_pf: _builtins.float | None = ...,
+        sensitivity: Global___TubeSensitivityPlan | None = ...,
+        winding: Global___TubeWindingSearch | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_target_pf", b"_target_pf", "laminate", b"laminate", "loads", b"loads", "pressure_mpa", b"pressure_mpa", "sensitivity", b"sensitivity", "target_pf", b"target_pf", "tube", b"tube", "winding", b"winding"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_target_pf", b"_target_pf", "criterion", b"criterion", "failure_mode", b"failure_mode", "laminate", b"laminate", "loads", b"loads", "materials", b"materials", "per_ply", b"per_ply", "pressure_mpa", b"pressure_mpa", "sensitivity", b"sensitivity", "target_pf", b"target_pf", "tube", b"tube", "winding", b"winding"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__target_pf: _TypeAlias = _typing.Literal["target_pf"]  # noqa: Y015
+    _WhichOneofArgType__target_pf: _TypeAlias = _typing.Literal["_target_pf", b"_target_pf"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__target_pf) -> _WhichOneofReturnType__target_pf | None: ...
+
 Global___CompositeStudy: _TypeAlias = CompositeStudy  # noqa: Y015
+
+@_typing.final
+class TubeFailureProbability(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MODE_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    NEGLIGIBLE_FIELD_NUMBER: _builtins.int
+    SUMMARY_FIELD_NUMBER: _builtins.int
+    mode: Global___TubeFailureMode.ValueType
+    status: _results_pb2.Status.ValueType
+    negligible: _builtins.bool
+    """Failure is too remote for any method to measure: Pf is below about 1e-15."""
+    summary: _builtins.str
+    """For people: the wording may change."""
+    @_builtins.property
+    def result(self) -> _results_pb2.Result:
+        """Absent if the mode is negligible."""
+
+    def __init__(
+        self,
+        *,
+        mode: Global___TubeFailureMode.ValueType = ...,
+        status: _results_pb2.Status.ValueType = ...,
+        result: _results_pb2.Result | None = ...,
+        negligible: _builtins.bool = ...,
+        summary: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["mode", b"mode", "negligible", b"negligible", "result", b"result", "status", b"status", "summary", b"summary"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TubeFailureProbability: _TypeAlias = TubeFailureProbability  # noqa: Y015
+
+@_typing.final
+class TubeSafePressure(_message.Message):
+    """The fixed pressure at which Pf is the target."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MODE_FIELD_NUMBER: _builtins.int
+    METHOD_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    MEAN_PRESSURE_MPA_FIELD_NUMBER: _builtins.int
+    PRESSURE_MPA_FIELD_NUMBER: _builtins.int
+    INTERVAL_MPA_FIELD_NUMBER: _builtins.int
+    LOAD_FACTOR_FIELD_NUMBER: _builtins.int
+    SUMMARY_FIELD_NUMBER: _builtins.int
+    mode: Global___TubeFailureMode.ValueType
+    method: _methods_pb2.MethodName.ValueType
+    status: _results_pb2.Status.ValueType
+    mean_pressure_mpa: _builtins.float
+    """The failure pressure at mean inputs."""
+    pressure_mpa: _builtins.float
+    load_factor: _builtins.float
+    """pressure_mpa / mean_pressure_mpa."""
+    summary: _builtins.str
+    @_builtins.property
+    def interval_mpa(self) -> _results_pb2.Interval:
+        """95%. Of no width where the answer is exact; absent for form and sorm."""
+
+    def __init__(
+        self,
+        *,
+        mode: Global___TubeFailureMode.ValueType = ...,
+        method: _methods_pb2.MethodName.ValueType = ...,
+        status: _results_pb2.Status.ValueType = ...,
+        mean_pressure_mpa: _builtins.float = ...,
+        pressure_mpa: _builtins.float | None = ...,
+        interval_mpa: _results_pb2.Interval | None = ...,
+        load_factor: _builtins.float | None = ...,
+        summary: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_load_factor", b"_load_factor", "_pressure_mpa", b"_pressure_mpa", "interval_mpa", b"interval_mpa", "load_factor", b"load_factor", "pressure_mpa", b"pressure_mpa"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_load_factor", b"_load_factor", "_pressure_mpa", b"_pressure_mpa", "interval_mpa", b"interval_mpa", "load_factor", b"load_factor", "mean_pressure_mpa", b"mean_pressure_mpa", "method", b"method", "mode", b"mode", "pressure_mpa", b"pressure_mpa", "status", b"status", "summary", b"summary"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__load_factor: _TypeAlias = _typing.Literal["load_factor"]  # noqa: Y015
+    _WhichOneofArgType__load_factor: _TypeAlias = _typing.Literal["_load_factor", b"_load_factor"]  # noqa: Y015
+    _WhichOneofReturnType__pressure_mpa: _TypeAlias = _typing.Literal["pressure_mpa"]  # noqa: Y015
+    _WhichOneofArgType__pressure_mpa: _TypeAlias = _typing.Literal["_pressure_mpa", b"_pressure_mpa"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__load_factor) -> _WhichOneofReturnType__load_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pressure_mpa) -> _WhichOneofReturnType__pressure_mpa | None: ...
+
+Global___TubeSafePressure: _TypeAlias = TubeSafePressure  # noqa: Y015
+
+@_typing.final
+class TubeLoadReduction(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    LAYUP_FIELD_NUMBER: _builtins.int
+    FIBRE_FRACTION_FIELD_NUMBER: _builtins.int
+    COV_FIELD_NUMBER: _builtins.int
+    REDUCTION_PERCENT_FIELD_NUMBER: _builtins.int
+    INTERVAL_PERCENT_FIELD_NUMBER: _builtins.int
+    SAFE_FIELD_NUMBER: _builtins.int
+    variable: _builtins.str
+    """Empty when all are random together."""
+    layup: _builtins.str
+    """Empty for a laminate given as a list of plies."""
+    fibre_fraction: _builtins.float
+    """Each is absent where the study's own is kept."""
+    cov: _builtins.float
+    reduction_percent: _builtins.float
+    """100 (1 - load factor)."""
+    @_builtins.property
+    def interval_percent(self) -> _results_pb2.Interval: ...
+    @_builtins.property
+    def safe(self) -> Global___TubeSafePressure: ...
+    def __init__(
+        self,
+        *,
+        variable: _builtins.str = ...,
+        layup: _builtins.str = ...,
+        fibre_fraction: _builtins.float | None = ...,
+        cov: _builtins.float | None = ...,
+        reduction_percent: _builtins.float | None = ...,
+        interval_percent: _results_pb2.Interval | None = ...,
+        safe: Global___TubeSafePressure | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cov", b"_cov", "_fibre_fraction", b"_fibre_fraction", "_reduction_percent", b"_reduction_percent", "cov", b"cov", "fibre_fraction", b"fibre_fraction", "interval_percent", b"interval_percent", "reduction_percent", b"reduction_percent", "safe", b"safe"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cov", b"_cov", "_fibre_fraction", b"_fibre_fraction", "_reduction_percent", b"_reduction_percent", "cov", b"cov", "fibre_fraction", b"fibre_fraction", "interval_percent", b"interval_percent", "layup", b"layup", "reduction_percent", b"reduction_percent", "safe", b"safe", "variable", b"variable"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cov: _TypeAlias = _typing.Literal["cov"]  # noqa: Y015
+    _WhichOneofArgType__cov: _TypeAlias = _typing.Literal["_cov", b"_cov"]  # noqa: Y015
+    _WhichOneofReturnType__fibre_fraction: _TypeAlias = _typing.Literal["fibre_fraction"]  # noqa: Y015
+    _WhichOneofArgType__fibre_fraction: _TypeAlias = _typing.Literal["_fibre_fraction", b"_fibre_fraction"]  # noqa: Y015
+    _WhichOneofReturnType__reduction_percent: _TypeAlias = _typing.Literal["reduction_percent"]  # noqa: Y015
+    _WhichOneofArgType__reduction_percent: _TypeAlias = _typing.Literal["_reduction_percent", b"_reduction_percent"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cov) -> _WhichOneofReturnType__cov | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fibre_fraction) -> _WhichOneofReturnType__fibre_fraction | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reduction_percent) -> _WhichOneofReturnType__reduction_percent | None: ...
+
+Global___TubeLoadReduction: _TypeAlias = TubeLoadReduction  # noqa: Y015
+
+@_typing.final
+class TubeSensitivity(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATUS_FIELD_NUMBER: _builtins.int
+    LARGEST_FIELD_NUMBER: _builtins.int
+    REDUCTIONS_FIELD_NUMBER: _builtins.int
+    status: _results_pb2.Status.ValueType
+    @_builtins.property
+    def largest(self) -> _containers.RepeatedCompositeFieldContainer[Global___TubeLoadReduction]:
+        """For each variable, and then for all: its largest among the reductions."""
+
+    @_builtins.property
+    def reductions(self) -> _containers.RepeatedCompositeFieldContainer[Global___TubeLoadReduction]: ...
+    def __init__(
+        self,
+        *,
+        status: _results_pb2.Status.ValueType = ...,
+        largest: _abc.Iterable[Global___TubeLoadReduction] | None = ...,
+        reductions: _abc.Iterable[Global___TubeLoadReduction] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["largest", b"largest", "reductions", b"reductions", "status", b"status"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TubeSensitivity: _TypeAlias = TubeSensitivity  # noqa: Y015
+
+@_typing.final
+class TubeWindingPoint(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ANGLE_DEG_FIELD_NUMBER: _builtins.int
+    SAFE_FIELD_NUMBER: _builtins.int
+    angle_deg: _builtins.float
+    @_builtins.property
+    def safe(self) -> Global___TubeSafePressure: ...
+    def __init__(
+        self,
+        *,
+        angle_deg: _builtins.float = ...,
+        safe: Global___TubeSafePressure | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["safe", b"safe"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle_deg", b"angle_deg", "safe", b"safe"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TubeWindingPoint: _TypeAlias = TubeWindingPoint  # noqa: Y015
+
+@_typing.final
+class TubeWinding(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATUS_FIELD_NUMBER: _builtins.int
+    BEST_FIELD_NUMBER: _builtins.int
+    POINTS_FIELD_NUMBER: _builtins.int
+    status: _results_pb2.Status.ValueType
+    """Of all the points, since the best is only as sure as its rivals."""
+    @_builtins.property
+    def best(self) -> Global___TubeWindingPoint:
+        """The highest safe pressure, to 0.1 degree."""
+
+    @_builtins.property
+    def points(self) -> _containers.RepeatedCompositeFieldContainer[Global___TubeWindingPoint]:
+        """Every angle tried, ascending."""
+
+    def __init__(
+        self,
+        *,
+        status: _results_pb2.Status.ValueType = ...,
+        best: Global___TubeWindingPoint | None = ...,
+        points: _abc.Iterable[Global___TubeWindingPoint] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["best", b"best"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["best", b"best", "points", b"points", "status", b"status"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TubeWinding: _TypeAlias = TubeWinding  # noqa: Y015
+
+@_typing.final
+class TubeAngleCurve(_message.Message):
+    """Failure pressures at mean inputs, with the plies turned as in TubeWindingSearch."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ANGLE_DEG_FIELD_NUMBER: _builtins.int
+    BUCKLING_PRESSURE_MPA_FIELD_NUMBER: _builtins.int
+    FIRST_PLY_PRESSURE_MPA_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def angle_deg(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def buckling_pressure_mpa(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def first_ply_pressure_mpa(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        angle_deg: _abc.Iterable[_builtins.float] | None = ...,
+        buckling_pressure_mpa: _abc.Iterable[_builtins.float] | None = ...,
+        first_ply_pressure_mpa: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle_deg", b"angle_deg", "buckling_pressure_mpa", b"buckling_pressure_mpa", "first_ply_pressure_mpa", b"first_ply_pressure_mpa"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TubeAngleCurve: _TypeAlias = TubeAngleCurve  # noqa: Y015
+
+@_typing.final
+class TubeWall(_message.Message):
+    """A tube's wall, at mean inputs."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRESSURE_SIDE_FIELD_NUMBER: _builtins.int
+    RADIUS_MM_FIELD_NUMBER: _builtins.int
+    THICKNESS_MM_FIELD_NUMBER: _builtins.int
+    HELD_AXIALLY_FIELD_NUMBER: _builtins.int
+    AT_FIRST_PLY_FIELD_NUMBER: _builtins.int
+    pressure_side: Global___TubePressureSide.ValueType
+    radius_mm: _builtins.float
+    """Of the mid-wall. Below 10 thicknesses there is a warning."""
+    thickness_mm: _builtins.float
+    held_axially: _builtins.bool
+    """The tube was kept from changing its length, which takes the force in at_first_ply.loads."""
+    @_builtins.property
+    def at_first_ply(self) -> _composite_laminate_pb2.LaminateState: ...
+    def __init__(
+        self,
+        *,
+        pressure_side: Global___TubePressureSide.ValueType = ...,
+        radius_mm: _builtins.float = ...,
+        thickness_mm: _builtins.float = ...,
+        held_axially: _builtins.bool = ...,
+        at_first_ply: _composite_laminate_pb2.LaminateState | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["at_first_ply", b"at_first_ply"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at_first_ply", b"at_first_ply", "held_axially", b"held_axially", "pressure_side", b"pressure_side", "radius_mm", b"radius_mm", "thickness_mm", b"thickness_mm"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TubeWall: _TypeAlias = TubeWall  # noqa: Y015
 
 @_typing.final
 class CompositeResult(_message.Message):
@@ -41,23 +595,111 @@ class CompositeResult(_message.Message):
 
     WARNINGS_FIELD_NUMBER: _builtins.int
     PROVENANCE_FIELD_NUMBER: _builtins.int
+    BUCKLING_PRESSURE_MPA_FIELD_NUMBER: _builtins.int
+    FIRST_PLY_PRESSURE_MPA_FIELD_NUMBER: _builtins.int
+    LOAD_FACTOR_FIELD_NUMBER: _builtins.int
+    SAFE_PRESSURE_MPA_FIELD_NUMBER: _builtins.int
+    TARGET_PF_FIELD_NUMBER: _builtins.int
+    SAFE_PRESSURES_FIELD_NUMBER: _builtins.int
+    PRESSURE_MPA_FIELD_NUMBER: _builtins.int
+    FAILURE_PROBABILITIES_FIELD_NUMBER: _builtins.int
+    SENSITIVITY_FIELD_NUMBER: _builtins.int
+    WINDING_FIELD_NUMBER: _builtins.int
+    MATERIALS_FIELD_NUMBER: _builtins.int
+    LAMINATE_FIELD_NUMBER: _builtins.int
+    UNDER_LOADS_FIELD_NUMBER: _builtins.int
+    WALL_FIELD_NUMBER: _builtins.int
+    ANGLE_CURVE_FIELD_NUMBER: _builtins.int
+    buckling_pressure_mpa: _builtins.float
+    """At mean inputs. Buckling is under external pressure, first-ply failure under the tube's own."""
+    first_ply_pressure_mpa: _builtins.float
+    load_factor: _builtins.float
+    """Of the first of safe_pressures. Absent unless its status is OK."""
+    safe_pressure_mpa: _builtins.float
+    target_pf: _builtins.float
+    pressure_mpa: _builtins.float
+    """The study's, at mean inputs."""
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def provenance(self) -> _results_pb2.Provenance:
         """Set by the gateway."""
 
+    @_builtins.property
+    def safe_pressures(self) -> _containers.RepeatedCompositeFieldContainer[Global___TubeSafePressure]:
+        """For each method: the study's failure mode and then, if that is EITHER, each mode alone."""
+
+    @_builtins.property
+    def failure_probabilities(self) -> _containers.RepeatedCompositeFieldContainer[Global___TubeFailureProbability]:
+        """In the order of safe_pressures."""
+
+    @_builtins.property
+    def sensitivity(self) -> Global___TubeSensitivity:
+        """These two use the first method."""
+
+    @_builtins.property
+    def winding(self) -> Global___TubeWinding: ...
+    @_builtins.property
+    def materials(self) -> _containers.RepeatedCompositeFieldContainer[_composite_laminate_pb2.PlyProperties]:
+        """The rest are at mean inputs."""
+
+    @_builtins.property
+    def laminate(self) -> _composite_laminate_pb2.LaminateStiffness: ...
+    @_builtins.property
+    def under_loads(self) -> _composite_laminate_pb2.LaminateState: ...
+    @_builtins.property
+    def wall(self) -> Global___TubeWall: ...
+    @_builtins.property
+    def angle_curve(self) -> Global___TubeAngleCurve: ...
     def __init__(
         self,
         *,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _results_pb2.Provenance | None = ...,
+        buckling_pressure_mpa: _builtins.float | None = ...,
+        first_ply_pressure_mpa: _builtins.float | None = ...,
+        load_factor: _builtins.float | None = ...,
+        safe_pressure_mpa: _builtins.float | None = ...,
+        target_pf: _builtins.float | None = ...,
+        safe_pressures: _abc.Iterable[Global___TubeSafePressure] | None = ...,
+        pressure_mpa: _builtins.float | None = ...,
+        failure_probabilities: _abc.Iterable[Global___TubeFailureProbability] | None = ...,
+        sensitivity: Global___TubeSensitivity | None = ...,
+        winding: Global___TubeWinding | None = ...,
+        materials: _abc.Iterable[_composite_laminate_pb2.PlyProperties] | None = ...,
+        laminate: _composite_laminate_pb2.LaminateStiffness | None = ...,
+        under_loads: _composite_laminate_pb2.LaminateState | None = ...,
+        wall: Global___TubeWall | None = ...,
+        angle_curve: Global___TubeAngleCurve | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_buckling_pressure_mpa", b"_buckling_pressure_mpa", "_first_ply_pressure_mpa", b"_first_ply_pressure_mpa", "_load_factor", b"_load_factor", "_pressure_mpa", b"_pressure_mpa", "_safe_pressure_mpa", b"_safe_pressure_mpa", "_target_pf", b"_target_pf", "angle_curve", b"angle_curve", "buckling_pressure_mpa", b"buckling_pressure_mpa", "first_ply_pressure_mpa", b"first_ply_pressure_mpa", "laminate", b"laminate", "load_factor", b"load_factor", "pressure_mpa", b"pressure_mpa", "provenance", b"provenance", "safe_pressure_mpa", b"safe_pressure_mpa", "sensitivity", b"sensitivity", "target_pf", b"target_pf", "under_loads", b"under_loads", "wall", b"wall", "winding", b"winding"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_buckling_pressure_mpa", b"_buckling_pressure_mpa", "_first_ply_pressure_mpa", b"_first_ply_pressure_mpa", "_load_factor", b"_load_factor", "_pressure_mpa", b"_pressure_mpa", "_safe_pressure_mpa", b"_safe_pressure_mpa", "_target_pf", b"_target_pf", "angle_curve", b"angle_curve", "buckling_pressure_mpa", b"buckling_pressure_mpa", "failure_probabilities", b"failure_probabilities", "first_ply_pressure_mpa", b"first_ply_pressure_mpa", "laminate", b"laminate", "load_factor", b"load_factor", "materials", b"materials", "pressure_mpa", b"pressure_mpa", "provenance", b"provenance", "safe_pressure_mpa", b"safe_pressure_mpa", "safe_pressures", b"safe_pressures", "sensitivity", b"sensitivity", "target_pf", b"target_pf", "under_loads", b"under_loads", "wall", b"wall", "warnings", b"warnings", "winding", b"winding"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__buckling_pressure_mpa: _TypeAlias = _typing.Literal["buckling_pressure_mpa"]  # noqa: Y015
+    _WhichOneofArgType__buckling_pressure_mpa: _TypeAlias = _typing.Literal["_buckling_pressure_mpa", b"_buckling_pressure_mpa"]  # noqa: Y015
+    _WhichOneofReturnType__first_ply_pressure_mpa: _TypeAlias = _typing.Literal["first_ply_pressure_mpa"]  # noqa: Y015
+    _WhichOneofArgType__first_ply_pressure_mpa: _TypeAlias = _typing.Literal["_first_ply_pressure_mpa", b"_first_ply_pressure_mpa"]  # noqa: Y015
+    _WhichOneofReturnType__load_factor: _TypeAlias = _typing.Literal["load_factor"]  # noqa: Y015
+    _WhichOneofArgType__load_factor: _TypeAlias = _typing.Literal["_load_factor", b"_load_factor"]  # noqa: Y015
+    _WhichOneofReturnType__pressure_mpa: _TypeAlias = _typing.Literal["pressure_mpa"]  # noqa: Y015
+    _WhichOneofArgType__pressure_mpa: _TypeAlias = _typing.Literal["_pressure_mpa", b"_pressure_mpa"]  # noqa: Y015
+    _WhichOneofReturnType__safe_pressure_mpa: _TypeAlias = _typing.Literal["safe_pressure_mpa"]  # noqa: Y015
+    _WhichOneofArgType__safe_pressure_mpa: _TypeAlias = _typing.Literal["_safe_pressure_mpa", b"_safe_pressure_mpa"]  # noqa: Y015
+    _WhichOneofReturnType__target_pf: _TypeAlias = _typing.Literal["target_pf"]  # noqa: Y015
+    _WhichOneofArgType__target_pf: _TypeAlias = _typing.Literal["_target_pf", b"_target_pf"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__buckling_pressure_mpa) -> _WhichOneofReturnType__buckling_pressure_mpa | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__first_ply_pressure_mpa) -> _WhichOneofReturnType__first_ply_pressure_mpa | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__load_factor) -> _WhichOneofReturnType__load_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pressure_mpa) -> _WhichOneofReturnType__pressure_mpa | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__safe_pressure_mpa) -> _WhichOneofReturnType__safe_pressure_mpa | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__target_pf) -> _WhichOneofReturnType__target_pf | None: ...
 
 Global___CompositeResult: _TypeAlias = CompositeResult  # noqa: Y015
 
@@ -112,3 +754,169 @@ class RunCompositeResponse(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType_message) -> _WhichOneofReturnType_message | None: ...
 
 Global___RunCompositeResponse: _TypeAlias = RunCompositeResponse  # noqa: Y015
+
+@_typing.final
+class AnalysePlyRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MATERIAL_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def material(self) -> _composite_laminate_pb2.PlyMaterial: ...
+    def __init__(
+        self,
+        *,
+        material: _composite_laminate_pb2.PlyMaterial | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["material", b"material"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["material", b"material"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AnalysePlyRequest: _TypeAlias = AnalysePlyRequest  # noqa: Y015
+
+@_typing.final
+class AnalysePlyResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROPERTIES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def properties(self) -> _composite_laminate_pb2.PlyProperties: ...
+    def __init__(
+        self,
+        *,
+        properties: _composite_laminate_pb2.PlyProperties | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["properties", b"properties"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["properties", b"properties"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AnalysePlyResponse: _TypeAlias = AnalysePlyResponse  # noqa: Y015
+
+@_typing.final
+class AnalyseLaminateRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MATERIALS_FIELD_NUMBER: _builtins.int
+    LAMINATE_FIELD_NUMBER: _builtins.int
+    LOADS_FIELD_NUMBER: _builtins.int
+    CRITERION_FIELD_NUMBER: _builtins.int
+    criterion: _composite_laminate_pb2.PlyCriterion.ValueType
+    @_builtins.property
+    def materials(self) -> _containers.RepeatedCompositeFieldContainer[_composite_laminate_pb2.PlyMaterial]: ...
+    @_builtins.property
+    def laminate(self) -> _composite_laminate_pb2.Laminate: ...
+    @_builtins.property
+    def loads(self) -> _composite_laminate_pb2.LaminateLoads:
+        """Optional."""
+
+    def __init__(
+        self,
+        *,
+        materials: _abc.Iterable[_composite_laminate_pb2.PlyMaterial] | None = ...,
+        laminate: _composite_laminate_pb2.Laminate | None = ...,
+        loads: _composite_laminate_pb2.LaminateLoads | None = ...,
+        criterion: _composite_laminate_pb2.PlyCriterion.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["laminate", b"laminate", "loads", b"loads"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["criterion", b"criterion", "laminate", b"laminate", "loads", b"loads", "materials", b"materials"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AnalyseLaminateRequest: _TypeAlias = AnalyseLaminateRequest  # noqa: Y015
+
+@_typing.final
+class AnalyseLaminateResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STIFFNESS_FIELD_NUMBER: _builtins.int
+    UNDER_LOADS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def stiffness(self) -> _composite_laminate_pb2.LaminateStiffness: ...
+    @_builtins.property
+    def under_loads(self) -> _composite_laminate_pb2.LaminateState:
+        """Absent without loads."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        stiffness: _composite_laminate_pb2.LaminateStiffness | None = ...,
+        under_loads: _composite_laminate_pb2.LaminateState | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["stiffness", b"stiffness", "under_loads", b"under_loads"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["stiffness", b"stiffness", "under_loads", b"under_loads", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AnalyseLaminateResponse: _TypeAlias = AnalyseLaminateResponse  # noqa: Y015
+
+@_typing.final
+class AnalyseTubeRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MATERIALS_FIELD_NUMBER: _builtins.int
+    LAMINATE_FIELD_NUMBER: _builtins.int
+    TUBE_FIELD_NUMBER: _builtins.int
+    CRITERION_FIELD_NUMBER: _builtins.int
+    criterion: _composite_laminate_pb2.PlyCriterion.ValueType
+    @_builtins.property
+    def materials(self) -> _containers.RepeatedCompositeFieldContainer[_composite_laminate_pb2.PlyMaterial]: ...
+    @_builtins.property
+    def laminate(self) -> _composite_laminate_pb2.Laminate: ...
+    @_builtins.property
+    def tube(self) -> Global___CompositeTube: ...
+    def __init__(
+        self,
+        *,
+        materials: _abc.Iterable[_composite_laminate_pb2.PlyMaterial] | None = ...,
+        laminate: _composite_laminate_pb2.Laminate | None = ...,
+        tube: Global___CompositeTube | None = ...,
+        criterion: _composite_laminate_pb2.PlyCriterion.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["laminate", b"laminate", "tube", b"tube"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["criterion", b"criterion", "laminate", b"laminate", "materials", b"materials", "tube", b"tube"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AnalyseTubeRequest: _TypeAlias = AnalyseTubeRequest  # noqa: Y015
+
+@_typing.final
+class AnalyseTubeResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BUCKLING_PRESSURE_MPA_FIELD_NUMBER: _builtins.int
+    FIRST_PLY_PRESSURE_MPA_FIELD_NUMBER: _builtins.int
+    WALL_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    buckling_pressure_mpa: _builtins.float
+    """Under external pressure."""
+    first_ply_pressure_mpa: _builtins.float
+    """Under the tube's own pressure."""
+    @_builtins.property
+    def wall(self) -> Global___TubeWall: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        buckling_pressure_mpa: _builtins.float = ...,
+        first_ply_pressure_mpa: _builtins.float = ...,
+        wall: Global___TubeWall | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["wall", b"wall"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["buckling_pressure_mpa", b"buckling_pressure_mpa", "first_ply_pressure_mpa", b"first_ply_pressure_mpa", "wall", b"wall", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AnalyseTubeResponse: _TypeAlias = AnalyseTubeResponse  # noqa: Y015

@@ -26,7 +26,13 @@ if _version_not_supported:
 
 
 class CompositeServiceStub:
-    """Missing associated documentation comment in .proto file."""
+    """From fibre and resin to the safe pressure of a laminated tube.
+
+    Calls keep nothing and depend only on the request, so they are safe to retry. Bad input is
+    INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a service that
+    is down. A probability that cannot be trusted is no error: its status says so. In the unary
+    calls nothing is random, so a Quantity is a number or an expression of numbers.
+    """
 
     def __init__(self, channel):
         """Constructor.
@@ -39,13 +45,55 @@ class CompositeServiceStub:
                 request_serializer=designpoint_dot_v1_dot_composite__pb2.RunCompositeRequest.SerializeToString,
                 response_deserializer=designpoint_dot_v1_dot_composite__pb2.RunCompositeResponse.FromString,
                 _registered_method=True)
+        self.AnalysePly = channel.unary_unary(
+                '/designpoint.v1.CompositeService/AnalysePly',
+                request_serializer=designpoint_dot_v1_dot_composite__pb2.AnalysePlyRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_composite__pb2.AnalysePlyResponse.FromString,
+                _registered_method=True)
+        self.AnalyseLaminate = channel.unary_unary(
+                '/designpoint.v1.CompositeService/AnalyseLaminate',
+                request_serializer=designpoint_dot_v1_dot_composite__pb2.AnalyseLaminateRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_composite__pb2.AnalyseLaminateResponse.FromString,
+                _registered_method=True)
+        self.AnalyseTube = channel.unary_unary(
+                '/designpoint.v1.CompositeService/AnalyseTube',
+                request_serializer=designpoint_dot_v1_dot_composite__pb2.AnalyseTubeRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_composite__pb2.AnalyseTubeResponse.FromString,
+                _registered_method=True)
 
 
 class CompositeServiceServicer:
-    """Missing associated documentation comment in .proto file."""
+    """From fibre and resin to the safe pressure of a laminated tube.
+
+    Calls keep nothing and depend only on the request, so they are safe to retry. Bad input is
+    INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a service that
+    is down. A probability that cannot be trusted is no error: its status says so. In the unary
+    calls nothing is random, so a Quantity is a number or an expression of numbers.
+    """
 
     def RunComposite(self, request, context):
         """Streams progress, then the result.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AnalysePly(self, request, context):
+        """Elastic constants and strengths of one material.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AnalyseLaminate(self, request, context):
+        """Stiffness and, under loads, strains, stresses and the strength ratio.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AnalyseTube(self, request, context):
+        """Buckling and first-ply pressures.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -59,6 +107,21 @@ def add_CompositeServiceServicer_to_server(servicer, server):
                     request_deserializer=designpoint_dot_v1_dot_composite__pb2.RunCompositeRequest.FromString,
                     response_serializer=designpoint_dot_v1_dot_composite__pb2.RunCompositeResponse.SerializeToString,
             ),
+            'AnalysePly': grpc.unary_unary_rpc_method_handler(
+                    servicer.AnalysePly,
+                    request_deserializer=designpoint_dot_v1_dot_composite__pb2.AnalysePlyRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_composite__pb2.AnalysePlyResponse.SerializeToString,
+            ),
+            'AnalyseLaminate': grpc.unary_unary_rpc_method_handler(
+                    servicer.AnalyseLaminate,
+                    request_deserializer=designpoint_dot_v1_dot_composite__pb2.AnalyseLaminateRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_composite__pb2.AnalyseLaminateResponse.SerializeToString,
+            ),
+            'AnalyseTube': grpc.unary_unary_rpc_method_handler(
+                    servicer.AnalyseTube,
+                    request_deserializer=designpoint_dot_v1_dot_composite__pb2.AnalyseTubeRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_composite__pb2.AnalyseTubeResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'designpoint.v1.CompositeService', rpc_method_handlers)
@@ -68,7 +131,13 @@ def add_CompositeServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class CompositeService:
-    """Missing associated documentation comment in .proto file."""
+    """From fibre and resin to the safe pressure of a laminated tube.
+
+    Calls keep nothing and depend only on the request, so they are safe to retry. Bad input is
+    INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a service that
+    is down. A probability that cannot be trusted is no error: its status says so. In the unary
+    calls nothing is random, so a Quantity is a number or an expression of numbers.
+    """
 
     @staticmethod
     def RunComposite(request,
@@ -87,6 +156,87 @@ class CompositeService:
             '/designpoint.v1.CompositeService/RunComposite',
             designpoint_dot_v1_dot_composite__pb2.RunCompositeRequest.SerializeToString,
             designpoint_dot_v1_dot_composite__pb2.RunCompositeResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AnalysePly(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.CompositeService/AnalysePly',
+            designpoint_dot_v1_dot_composite__pb2.AnalysePlyRequest.SerializeToString,
+            designpoint_dot_v1_dot_composite__pb2.AnalysePlyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AnalyseLaminate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.CompositeService/AnalyseLaminate',
+            designpoint_dot_v1_dot_composite__pb2.AnalyseLaminateRequest.SerializeToString,
+            designpoint_dot_v1_dot_composite__pb2.AnalyseLaminateResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AnalyseTube(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.CompositeService/AnalyseTube',
+            designpoint_dot_v1_dot_composite__pb2.AnalyseTubeRequest.SerializeToString,
+            designpoint_dot_v1_dot_composite__pb2.AnalyseTubeResponse.FromString,
             options,
             channel_credentials,
             insecure,

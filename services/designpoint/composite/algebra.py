@@ -1,0 +1,43 @@
+"""Small vectors and matrices whose terms are numbers or symbolic values."""
+
+from collections.abc import Iterable, Sequence
+
+from designpoint.core.expr import Expr, Scalar, as_expr
+
+Vector = Sequence[Scalar]
+Matrix = Sequence[Vector]
+
+
+def is_zero(x: Scalar) -> bool:
+    return (x.value if isinstance(x, Expr) else x) == 0
+
+
+def dot(left: Iterable[Scalar], right: Iterable[Scalar]) -> Expr:
+    """Terms with a factor of zero are left out, which the graph would not do by itself."""
+    pairs = zip(left, right, strict=True)
+    return as_expr(sum(a * b for a, b in pairs if not (is_zero(a) or is_zero(b))))
+
+
+def times(matrix: Matrix, vector: Vector) -> list[Expr]:
+    return [dot(row, vector) for row in matrix]
+
+
+def added(vector: Vector, factor: Scalar, other: Vector) -> list[Expr]:
+    """vector + factor * other."""
+    return [dot((a, b), (1.0, factor)) for a, b in zip(vector, other, strict=True)]
+
+
+def solve(matrix: Matrix, right: Vector) -> list[Expr]:
+    """Gaussian elimination. A stiffness matrix is positive definite, so it needs no pivoting."""
+    size = len(matrix)
+    rows = [[as_expr(x) for x in (*row, last)] for row, last in zip(matrix, right, strict=True)]
+    for k in range(size):
+        for i in range(k + 1, size):
+            # By symmetry rows[k][i] is the term below the pivot; only the upper half is then used.
+            if not is_zero(rows[k][i]):
+                rows[i] = added(rows[i], -rows[k][i] / rows[k][k], rows[k])
+    solution: list[Expr] = []
+    for k in reversed(range(size)):
+        rest = rows[k][size] - dot(rows[k][k + 1 : size], solution)
+        solution.insert(0, rest if is_zero(rest) else rest / rows[k][k])
+    return solution

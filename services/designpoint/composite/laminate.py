@@ -1,0 +1,74 @@
+"""Classical lamination theory.
+
+A deformation is the mid-plane strains and then the curvatures, each in the order x, y, xy. The ABD
+matrix turns it into forces and moments in the same order. The first ply has the lowest z.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum, auto
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+from designpoint.composite.algebra import Matrix, Vector, added, dot, times
+from designpoint.composite.ply import Ply
+from designpoint.core.expr import Expr, as_expr
+
+
+class Side(StrEnum):
+    INNER = auto()
+    OUTER = auto()
+
+
+@dataclass(frozen=True)
+class Face:
+    """Strain is linear through a ply, so a ply fails first at one of its two faces."""
+
+    number: int
+    side: Side
+    ply: Ply
+    z_mm: Expr
+
+    def strain(self, deformation: Vector) -> list[Expr]:
+        """In the laminate's axes."""
+        return added(deformation[:3], self.z_mm, deformation[3:])
+
+    def stress(self, deformation: Vector) -> list[Expr]:
+        """In the ply's axes."""
+        return times(self.ply.stress_per_strain, self.strain(deformation))
+
+
+@dataclass(frozen=True)
+class Laminate:
+    plies: tuple[Ply, ...]
+
+    @cached_property
+    def thickness_mm(self) -> Expr:
+        return as_expr(sum(ply.thickness_mm for ply in self.plies))
+
+    @cached_property
+    def interfaces_mm(self) -> list[Expr]:
+        return list(
+            accumulate((p.thickness_mm for p in self.plies), initial=-self.thickness_mm / 2)
+        )
+
+    def faces(self) -> Iterator[Face]:
+        for k, ply in enumerate(self.plies):
+            yield Face(k + 1, Side.INNER, ply, self.interfaces_mm[k])
+            yield Face(k + 1, Side.OUTER, ply, self.interfaces_mm[k + 1])
+
+    @cached_property
+    def abd(self) -> Matrix:
+        def integral(n: int) -> Matrix:
+            """Of Q bar z^(n - 1) through the wall."""
+            powers = [z**n for z in self.interfaces_mm]
+            weights = [outer - inner for inner, outer in pairwise(powers)]
+            upper = {
+                (i, j): dot((ply.stiffness[i][j] for ply in self.plies), weights) / n
+                for i in range(3)
+                for j in range(i, 3)
+            }
+            return [[upper[min(i, j), max(i, j)] for j in range(3)] for i in range(3)]
+
+        a, b, d = integral(1), integral(2), integral(3)
+        return [[*left[i], *right[i]] for left, right in ((a, b), (b, d)) for i in range(3)]

@@ -1,0 +1,48 @@
+"""A tube's failure pressures, traced as expressions of its random variables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+from designpoint.composite import limits
+from designpoint.composite.design import Design
+from designpoint.composite.limits import Limit
+from designpoint.composite.scatter import Scatter
+from designpoint.composite.tube import buckling_pressure, first_ply_pressures
+from designpoint.core.expr import Expr, minimum
+from designpoint.core.joint import Joint
+
+
+class Mode(StrEnum):
+    FIRST_PLY = auto()
+    BUCKLING = auto()
+    EITHER = auto()
+
+
+def failure_pressures(design: Design, mode: Mode) -> dict[str, Expr]:
+    """One for each way to fail, by its name. The tube fails at the least of them."""
+    pressures = {}
+    if mode is not Mode.FIRST_PLY:
+        pressures["buckling"] = buckling_pressure(design.tube, design.wall)
+    if mode is not Mode.BUCKLING:
+        names = (f"ply {face.number} {face.side}" for face in design.wall.faces())
+        found = first_ply_pressures(design.tube, design.wall, design.criterion)
+        pressures |= zip(names, found, strict=True)
+    return pressures
+
+
+@dataclass(frozen=True)
+class RandomTube:
+    mode: Mode
+    pressures: dict[str, Expr]
+    at_means_mpa: float
+    joint: Joint
+    limits: tuple[Limit, ...]
+
+    @classmethod
+    def of(cls, design: Design, scatter: Scatter, mode: Mode) -> RandomTube:
+        at_means = minimum(*failure_pressures(scatter.at_means(design), mode).values())
+        traced, joint = scatter.ply_by_ply(design)
+        ranges = tuple(limits.of_design(traced))
+        return cls(mode, failure_pressures(traced, mode), float(at_means), joint, ranges)

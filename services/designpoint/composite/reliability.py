@@ -1,0 +1,236 @@
+"""Pf at a pressure, and the pressure at a Pf, from the solver and the sampler."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from designpoint.composite import probing
+from designpoint.composite.random_tube import Mode, RandomTube
+from designpoint.core import normal
+from designpoint.core.arrays import Floats
+from designpoint.core.events import any_of
+from designpoint.core.expr import Expr, minimum, symbols_in
+from designpoint.core.joint import Joint
+from designpoint.core.methods import Method, MethodName
+from designpoint.core.results import Interval, Result, Status, first_fault
+from designpoint.core.roots import find_crossing
+from designpoint.rpc.basis import Basis, Question
+
+# The chance of an impossible input, as a share of Pf, that earns a warning and that spoils Pf.
+_STRAY_WARNED, _STRAY_FATAL = 0.01, 0.1
+_BETA_TOLERANCE = 1e-4
+# The least of the probe's samples lies about this many standard deviations below the mean.
+_PROBE_DEPTH = 10
+
+
+@dataclass(frozen=True)
+class FailureProbability:
+    mode: Mode
+    status: Status
+    summary: str
+    result: Result | None = None
+    negligible: bool = False
+
+
+@dataclass(frozen=True)
+class SafePressure:
+    mode: Mode
+    method: MethodName
+    status: Status
+    mean_pressure_mpa: float
+    summary: str
+    pressure_mpa: float | None = None
+    interval_mpa: Interval | None = None
+    load_factor: float | None = None
+
+
+class Assessor:
+    """Answers questions about tubes, and gathers the warnings that come with the answers."""
+
+    def __init__(self, basis: Basis) -> None:
+        self.call = basis.call
+        self.warnings: list[str] = []
+        self._basis = basis
+
+    def failure_probability(
+        self, tube: RandomTube, pressure: Expr, method: Method
+    ) -> FailureProbability:
+        margins = {name: capacity - pressure for name, capacity in tube.pressures.items()}
+        lowest = probing.lowest_values(list(margins.values()), tube.joint, self.call)
+        if lowest.min() > 0:
+            summary = (
+                f"None of {probing.SAMPLES:,} samples failed with every scatter {probing.WIDENING} "
+                f"times as wide, so Pf is below about {probing.NEGLIGIBLE:g}."
+            )
+            answer = FailureProbability(tube.mode, Status.OK, summary, negligible=True)
+        else:
+            result = self._probability(margins, lowest, tube.joint, method)
+            self._pass_on(result, tube.mode)
+            answer = FailureProbability(tube.mode, result.status, result.summary, result)
+        pf = answer.result.pf if answer.result else 0.0
+        if pf is not None and (doubt := self._doubt(tube, pf)):
+            return replace(answer, status=Status.INVALID_SAMPLES, summary=doubt)
+        return answer
+
+    def safe_pressure(self, tube: RandomTube, target_pf: float, method: Method) -> SafePressure:
+        """The quantile of the tube's failure pressure."""
+        safe = self._quantile(tube, target_pf, method)
+        if safe.pressure_mpa is None:
+            return safe
+        if doubt := self._doubt(tube, target_pf):
+            safe = replace(safe, status=Status.INVALID_SAMPLES, summary=doubt)
+        assert safe.pressure_mpa is not None
+        if tube.at_means_mpa > 0:
+            return replace(safe, load_factor=safe.pressure_mpa / tube.at_means_mpa)
+        return safe
+
+    def _quantile(self, tube: RandomTube, target_pf: float, method: Method) -> SafePressure:
+        blank = SafePressure(tube.mode, method.method, Status.OK, tube.at_means_mpa, "")
+        capacity = minimum(*tube.pressures.values())
+
+        def exactly(value: float, summary: str) -> SafePressure:
+            interval = Interval(value, value)
+            return replace(blank, pressure_mpa=value, interval_mpa=interval, summary=summary)
+
+        if tube.at_means_mpa == 0:
+            return exactly(0.0, "The axial force alone breaks this tube at mean inputs.")
+        if capacity.is_constant:
+            return exactly(capacity.value, "Nothing that is random bears on this mode.")
+        if method.method is MethodName.AUTO:
+            value = probing.monotonic_quantile(capacity, tube.joint, target_pf)
+            if value is not None:
+                return exactly(value, "Exact: the failure pressure is monotonic in one variable.")
+        if not method.is_sampling or method.method is MethodName.SUBSET:
+            values = [*tube.pressures.values(), -capacity]
+            *lowest, negated_highest = probing.lowest_values(values, tube.joint, self.call)
+            if math.isclose(min(lowest), -negated_highest, rel_tol=1e-12):
+                return exactly(float(min(lowest)), "The scatter does not move this pressure.")
+            return self._searched(tube, lowest, target_pf, method, blank)
+        joint = tube.joint.restricted(symbols_in([capacity]))
+        (q,) = self._basis.quantiles(
+            {"pressure": capacity}, [("pressure", target_pf)], method, joint
+        )
+        return replace(
+            blank, status=q.status, pressure_mpa=q.value, interval_mpa=q.interval, summary=q.summary
+        )
+
+    def _searched(
+        self,
+        tube: RandomTube,
+        lowest: list[float],
+        target_pf: float,
+        method: Method,
+        blank: SafePressure,
+    ) -> SafePressure:
+        """For the methods that give only a Pf: try pressures until beta meets the target."""
+        target, mean = -normal.quantile(target_pf), tube.at_means_mpa
+        spread = math.log(mean / min(lowest)) / _PROBE_DEPTH if 0 < min(lowest) < mean else 0.1
+        tried: dict[float, Result] = {}
+
+        def pressure_at(x: float) -> float:
+            """Scaled so that beta is about the target plus x."""
+            return mean * math.exp(-spread * (target + x))
+
+        def excess(x: float) -> float:
+            p = pressure_at(x)
+            margins = {name: capacity - p for name, capacity in tube.pressures.items()}
+            result = tried[x] = self._probability(
+                margins, [y - p for y in lowest], tube.joint, method
+            )
+            if result.beta is not None:
+                return result.beta - target
+            return math.inf if p < min(lowest) or result.pf == 0 else math.nan
+
+        def error(x: float) -> float:
+            """The standard error of beta."""
+            result = tried[x]
+            if result.cov is None or result.pf is None or result.beta is None:
+                return 0.0
+            return result.cov * result.pf / normal.pdf(result.beta)
+
+        crossing = find_crossing(excess, 0.0, lambda x: max(error(x), _BETA_TOLERANCE), -30, 30)
+        result = tried[crossing.x]
+        self._pass_on(result, tube.mode)
+        if not crossing.found:
+            summary = f"No pressure was found that meets the target. {result.summary}"
+            status = first_fault([result.status, Status.NOT_CONVERGED])
+            return replace(blank, status=status, summary=summary)
+        slope = crossing.slope
+        if not slope > 0:
+            # The search was too short to show it, so it is measured a whole unit of beta away.
+            slope = crossing.residual - excess(crossing.x - 1)
+        if not 0 < slope < math.inf:
+            summary = "Pf does not rise with the pressure near the target."
+            return replace(blank, status=Status.NOT_CONVERGED, summary=summary)
+        x = crossing.x - crossing.residual / slope
+        reach = normal.Z_95 * error(crossing.x) / slope
+        return replace(
+            blank,
+            status=result.status,
+            pressure_mpa=pressure_at(x),
+            interval_mpa=Interval(pressure_at(x + reach), pressure_at(x - reach))
+            if reach
+            else None,
+            summary=result.summary,
+        )
+
+    def _probability(
+        self,
+        margins: Mapping[str, Expr],
+        lowest: Floats | list[float],
+        joint: Joint,
+        method: Method,
+    ) -> Result:
+        """That any margin is at most 0. `lowest` holds what the probe found of each."""
+        if method.is_sampling:
+            margins = {"tube": minimum(*margins.values())}
+        else:
+            # One design point would stand for one face alone, so the solver gets a series system.
+            # Faces that the probe never saw fail would only send its searches astray.
+            reach = max(min(lowest), 0)
+            margins = {
+                k: g for (k, g), y in zip(margins.items(), lowest, strict=True) if y <= reach
+            }
+        if any(g.value <= 0 for g in margins.values()):
+            return Result(
+                method.method, Status.OK, pf=1.0, summary="It fails whatever the scatter."
+            )
+        joint = joint.restricted(symbols_in(margins.values()) or joint.names[:1])
+        return self._basis.reliability(margins, [Question(any_of(*margins))], method, joint)[0]
+
+    def _doubt(self, tube: RandomTube, pf: float) -> str | None:
+        """Why Pf cannot be trusted, if impossible inputs are too likely beside it.
+
+        The formulas give a number for a negative thickness too, so no sampler would notice.
+        """
+        margins = [(limit, g) for limit in tube.limits for g in limit.margins if not g.is_constant]
+        if not margins:
+            return None
+        lowest = probing.lowest_values([g for _, g in margins], tube.joint, self.call)
+        seen = {str(i): pair for i, pair in enumerate(margins) if lowest[i] < 0}
+        if not seen:
+            return None
+        results = self._basis.reliability(
+            {name: g for name, (_, g) in seen.items()},
+            [Question(name) for name in seen],
+            Method(MethodName.FORM),
+            tube.joint,
+            restricted=True,
+        )
+        # A limit that was crossed, but has no estimate, is taken at its worst.
+        chances = [1.0 if result.pf is None else result.pf for result in results]
+        chance = min(sum(chances), 1.0)
+        if chance <= max(_STRAY_WARNED * pf, probing.NEGLIGIBLE):
+            return None
+        worst = list(seen.values())[chances.index(max(chances))][0]
+        text = (
+            f"An input is impossible with a probability of about {chance:.1g}, which is not small "
+            f"beside Pf ({worst.field}: {worst.wording}). Truncate its variable, or give it a "
+            "distribution with bounds."
+        )
+        self.warnings.append(text)
+        return text if chance > _STRAY_FATAL * pf else None
+
+    def _pass_on(self, result: Result, mode: Mode) -> None:
+        label = f"{mode.replace('_', ' ').capitalize()}, by {result.method}"
+        self.warnings += [f"{label}: {warning}" for warning in result.warnings]

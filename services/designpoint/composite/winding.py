@@ -1,0 +1,130 @@
+"""Pressure against winding angle, and the angle that gives the highest safe pressure."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from designpoint.composite.design import Design, substituted
+from designpoint.composite.random_tube import Mode, RandomTube, failure_pressures
+from designpoint.composite.reliability import Assessor, SafePressure
+from designpoint.composite.scatter import Scatter
+from designpoint.core.block_tape import BlockTape
+from designpoint.core.expr import Scalar, minimum, symbol
+from designpoint.core.joint import RESERVED
+from designpoint.core.methods import Method
+from designpoint.core.results import Status, first_fault
+
+_SCAN_STEP_DEG = 7.5
+_RESOLUTION_DEG = 0.1
+# A lesser peak of the scan is followed up too if it reaches this share of the highest.
+_RIVAL_SHARE = 0.95
+_MOST_PEAKS = 3
+_GOLDEN_STEP = (3 - math.sqrt(5)) / 2
+
+
+@dataclass(frozen=True)
+class AngleCurve:
+    angle_deg: Sequence[float]
+    buckling_pressure_mpa: Sequence[float]
+    first_ply_pressure_mpa: Sequence[float]
+
+    def peak_deg(self, mode: Mode) -> float:
+        curves = {
+            Mode.BUCKLING: self.buckling_pressure_mpa,
+            Mode.FIRST_PLY: self.first_ply_pressure_mpa,
+        }
+        pressures = curves.get(mode) or np.min(list(curves.values()), axis=0)
+        return self.angle_deg[int(np.argmax(pressures))]
+
+
+@dataclass(frozen=True)
+class Point:
+    angle_deg: float
+    safe: SafePressure
+
+
+@dataclass(frozen=True)
+class Winding:
+    status: Status
+    best: Point
+    points: tuple[Point, ...]
+
+
+def wound_at(design: Design, scatter: Scatter, angle_deg: Scalar) -> Design:
+    """Axial and hoop plies stay, unless there are no others. Each ply keeps its own scatter."""
+    nominal = [float(substituted(layer.angle_deg, scatter.means)) for layer in design.layers]
+    signs = [0 if angle % 90 == 0 else 1 if angle % 180 < 90 else -1 for angle in nominal]
+    if not any(signs):
+        signs = [(-1) ** k for k in range(len(signs))]
+    layers = (
+        replace(layer, angle_deg=layer.angle_deg - old + sign * angle_deg) if sign else layer
+        for layer, old, sign in zip(design.layers, nominal, signs, strict=True)
+    )
+    return replace(design, layers=tuple(layers))
+
+
+def angle_curve(design: Design, scatter: Scatter) -> AngleCurve:
+    """At mean inputs, for every half degree."""
+    angle = symbol(RESERVED + "angle")
+    wound = wound_at(scatter.at_means(design), scatter, angle)
+    modes = (Mode.BUCKLING, Mode.FIRST_PLY)
+    pressures = [minimum(*failure_pressures(wound, mode).values()) for mode in modes]
+    angles = np.linspace(0, 90, 181)
+    values = BlockTape.compile(pressures, [angle.name]).values(angles[:, None])
+    return AngleCurve(angles.tolist(), *values.T.tolist())
+
+
+def best_winding(
+    between_deg: tuple[float, float],
+    hint_deg: float,
+    design: Design,
+    scatter: Scatter,
+    mode: Mode,
+    target_pf: float,
+    method: Method,
+    assessor: Assessor,
+) -> Winding:
+    """`hint_deg` is the best angle at mean inputs, whose peak may be narrower than the scan."""
+    tried: dict[float, SafePressure] = {}
+
+    def height(angle: float) -> float:
+        if angle not in tried:
+            assessor.call.report("winding angles", len(tried))
+            tube = RandomTube.of(wound_at(design, scatter, angle), scatter, mode)
+            tried[angle] = assessor.safe_pressure(tube, target_pf, method)
+        pressure = tried[angle].pressure_mpa
+        return -math.inf if pressure is None else pressure
+
+    low, high = between_deg
+    steps = np.linspace(low, high, math.ceil((high - low) / _SCAN_STEP_DEG) + 1).tolist()
+    scan = sorted({*steps, min(max(hint_deg, low), high)})
+    highest = max(map(height, scan))
+    around = zip([low, *scan[:-1]], scan, [*scan[1:], high], strict=True)
+    peaks = [three for three in around if height(three[1]) == max(map(height, three))]
+    for left, middle, right in sorted(peaks, key=lambda three: -height(three[1]))[:_MOST_PEAKS]:
+        if height(middle) >= _RIVAL_SHARE * highest > 0:
+            _climb(height, left, middle, right)
+    best = max(tried, key=height)
+    status = first_fault(safe.status for safe in tried.values())
+    if status is Status.OK and not height(best) > 0:
+        status = Status.UNDEFINED
+    points = tuple(Point(angle, tried[angle]) for angle in sorted(tried))
+    return Winding(status, Point(best, tried[best]), points)
+
+
+def _climb(height: Callable[[float], float], left: float, middle: float, right: float) -> None:
+    """Golden sections on a grid. The peak is often a corner, where two faces fail together."""
+    while True:
+        far = left if middle - left > right - middle else right
+        if abs(far - middle) < 1.5 * _RESOLUTION_DEG:
+            return
+        probe = round(middle + _GOLDEN_STEP * (far - middle), 1)
+        if height(probe) > height(middle):
+            left, right = sorted((middle, far))
+            middle = probe
+        elif far == left:
+            left = probe
+        else:
+            right = probe
