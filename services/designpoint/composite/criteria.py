@@ -98,7 +98,7 @@ def _tsai_hill(k: Strengths, stress: Vector, standing: Vector) -> Expr:
 def _hill_index(k: Strengths, stress: Vector) -> Expr:
     s1, s2, t12 = map(as_expr, stress)
     x, y = _facing(s1, k.xt, k.xc), _facing(s2, k.yt, k.yc)
-    return dot((s1 * (s1 - s2), s2**2, t12**2), (1 / x**2, 1 / y**2, 1 / k.s**2))
+    return s1 * (s1 - s2) / x**2 + (s2 / y) ** 2 + (t12 / k.s) ** 2
 
 
 def _by_sign(tensile: Expr, compressive: Expr) -> list[tuple[Expr, int]]:

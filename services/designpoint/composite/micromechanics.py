@@ -1,7 +1,8 @@
 """A ply's elastic constants and strengths from an isotropic fibre and matrix.
 
 The formulas are those gathered by Silva (2017), with the misprints in G12 and nu12 corrected.
-Throughout, f is the fibre fraction and c = 1 - f; moduli are in MPa.
+Throughout, f is the fibre fraction and c = 1 - f; moduli are in MPa. Terms without f are
+grouped, so that the tape computes them once for a tube and not once for each ply.
 """
 
 import math
@@ -52,14 +53,15 @@ def composite_cylinders(fibre: Phase, matrix: Phase, f: Expr) -> Elastic:
     c = 1 - f
     kf, km, gf, gm = fibre.k, matrix.k, fibre.g, matrix.g
     mismatch = fibre.nu - matrix.nu
-    interaction = f * c * mismatch / (c * (1 / kf) + f * (1 / km) + 1 / gm)
-    e1 = f * fibre.e + c * matrix.e + 4 * mismatch * interaction
-    nu12 = f * fibre.nu + c * matrix.nu + (1 / km - 1 / kf) * interaction
+    interaction = f * c / (f * (1 / km - 1 / kf) + (1 / kf + 1 / gm))
+    e1 = matrix.e + f * (fibre.e - matrix.e) + 4 * mismatch**2 * interaction
+    nu12 = matrix.nu + f * mismatch + mismatch * (1 / km - 1 / kf) * interaction
     # Arranged so that it holds when kf = km too.
     k23 = km + f * (kf - km) / (1 + c * ((kf - km) / (km + gm)))
-    g12 = gm * (gf * (1 + f) + gm * c) / (gf * c + gm * (1 + f))
+    reinforcement = f * ((gf - gm) / (gf + gm))
+    g12 = gm * (1 + reinforcement) / (1 - reinforcement)
     g23 = three_phase_shear_modulus(fibre, matrix, f)
-    q = 4 * nu12**2 * (g23 * k23) / e1
+    q = nu12**2 / e1 * (4 * (g23 * k23))
     e2 = 4 * (g23 * k23) / (k23 + g23 + q)
     nu23 = (k23 - g23 - q) / (k23 + g23 + q)
     return Elastic(e1, e2, nu12, g12, g23, nu23, k23)
@@ -68,7 +70,7 @@ def composite_cylinders(fibre: Phase, matrix: Phase, f: Expr) -> Elastic:
 def three_phase_shear_modulus(fibre: Phase, matrix: Phase, f: Expr) -> Expr:
     """G23/Gm is the positive root of a x^2 + 2 b x + h = 0, in which a < 0 < h."""
     g, eta_f, eta_m = fibre.g / matrix.g, fibre.eta, matrix.eta
-    t = f * (1 - f) ** 2 * (3 * (g - 1) * (g + eta_f))
+    t = f * (1 - f) * (1 - f) * (3 * (g - 1) * (g + eta_f))
     u = (g * eta_m - eta_f) * f**3
     v = (g - 1) * f + (g * eta_m + 1)
     w = g + eta_f + u
@@ -115,11 +117,10 @@ def strengths(fibre: Phase, matrix: Phase, f: Expr, packing: Packing, ply: Elast
 
     def across(ratio: Expr, of_fibre: Expr | None, of_matrix: Expr | None) -> Expr:
         """The ply's ultimate strain with the phases in series. `ratio` is matrix over fibre."""
-        per_matrix_strain = 1 - s * (1 - ratio)
         # The strain in the matrix when it fails, and when the fibre does.
         in_matrix = [of_matrix] if of_matrix is not None else []
         in_matrix += [of_fibre / ratio] if of_fibre is not None else []
-        return per_matrix_strain * minimum(*in_matrix)
+        return (1 - s * (1 - ratio)) * minimum(*in_matrix)
 
     x = ply.e1 * minimum(fibre.ultimate_strain, matrix.ultimate_strain)
     y = ply.e2 * across(matrix.e / fibre.e, fibre.ultimate_strain, matrix.ultimate_strain)

@@ -26,7 +26,7 @@ class Elastic:
     @cached_property
     def stiffness(self) -> Matrix:
         """Q, from strain to stress in the ply's axes."""
-        q22 = self.e2 / (1 - self.nu12**2 * (self.e2 / self.e1))
+        q22 = self.e2 / (1 - self.nu12**2 / self.e1 * self.e2)
         q12 = self.nu12 * q22
         return (self.e1 + self.nu12 * q12, q12, 0.0), (q12, q22, 0.0), (0.0, 0.0, self.g12)
 
@@ -61,8 +61,8 @@ class Ply:
     @cached_property
     def strain_rotation(self) -> Matrix:
         """T, from strain in the laminate's axes to strain in the ply's."""
-        cos_2a, sin_2a = _cos_and_sin(2 * self.angle_deg)
-        cc, ss, cs = (1 + cos_2a) / 2, (1 - cos_2a) / 2, sin_2a / 2
+        cos_2a, sin_2a = _of_twice(self.angle_deg)
+        cc, ss, cs = 0.5 + cos_2a / 2, 0.5 - cos_2a / 2, sin_2a / 2
         return (cc, ss, cs), (ss, cc, -cs), (-sin_2a, sin_2a, cos_2a)
 
     @cached_property
@@ -80,10 +80,11 @@ class Ply:
         return [[upper[min(i, j), max(i, j)] for j in range(3)] for i in range(3)]
 
 
-def _cos_and_sin(angle_deg: Expr) -> tuple[Expr, Expr]:
-    radians = angle_deg * (math.pi / 180)
+def _of_twice(angle_deg: Expr) -> tuple[Expr, Expr]:
+    """The cosine and the sine of twice the angle."""
+    radians = angle_deg * (math.pi / 90)
     cos, sin = apply(Op.COS, radians), apply(Op.SIN, radians)
-    if angle_deg.value % 90 == 0:
+    if angle_deg.value % 45 == 0:
         # Exact zeros keep rounding noise out of the results, and idle terms off the tape.
         return constant(round(cos.value)), constant(round(sin.value))
     return cos, sin

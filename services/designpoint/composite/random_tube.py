@@ -7,6 +7,7 @@ from enum import StrEnum, auto
 
 from designpoint.composite import limits
 from designpoint.composite.design import Design
+from designpoint.composite.laminate import Side
 from designpoint.composite.limits import Limit
 from designpoint.composite.scatter import Scatter
 from designpoint.composite.tube import buckling_pressure, first_ply_pressures
@@ -26,9 +27,11 @@ def failure_pressures(design: Design, mode: Mode) -> dict[str, Expr]:
     if mode is not Mode.FIRST_PLY:
         pressures["buckling"] = buckling_pressure(design.tube, design.wall)
     if mode is not Mode.BUCKLING:
-        names = (f"ply {face.number} {face.side}" for face in design.wall.faces())
         found = first_ply_pressures(design.tube, design.wall, design.criterion)
-        pressures |= zip(names, found, strict=True)
+        for face, pressure in zip(design.wall.faces(), found, strict=True):
+            # A held tube has only hoop strain, which falls outward: no outer face fails first.
+            if face.side is Side.INNER or not design.tube.is_held_axially:
+                pressures[f"ply {face.number} {face.side}"] = pressure
     return pressures
 
 
