@@ -2,9 +2,9 @@
 # first-ply failure and by either. The properties are illustrative, not those of a real product.
 name: subsea housing
 variables:
-  sea: {distribution: gumbel, mean: 3.6, cov: 0.06}        # the greatest pressure, MPa
+  sea: {distribution: gumbel, mean: 9.5, cov: 0.07}        # the greatest pressure, MPa
   E1: {distribution: lognormal, mean: 135000, cov: 0.05}
-  Xc: {distribution: weibull, mean: 420, cov: 0.18}        # after impact damage
+  Xc: {distribution: weibull, mean: 450, cov: 0.10}        # after impact damage
   t: {distribution: lognormal, mean: 1.0, cov: 0.04}
 composite:
   materials:

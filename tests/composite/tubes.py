@@ -1,0 +1,70 @@
+"""The materials and studies that the composite tests share."""
+
+import json
+from pathlib import Path
+
+from designpoint.composite.design import FibreAndMatrix, Layer, Material, Measured
+from designpoint.composite.layup import ply_angles
+from designpoint.composite.micromechanics import Phase
+from designpoint.composite.ply import Elastic, Strengths
+from designpoint.core.expr import constant
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples" / "composite"
+SILVA = json.loads(Path(__file__).with_name("silva-2017.json").read_text(encoding="utf-8"))
+
+GLASS = Phase(*map(constant, (72395, 0.20, 0.0297)))
+EPOXY = Phase(*map(constant, (4080, 0.38, 0.0242, 0.075)))
+FIBRE = {"modulus_mpa": 72395, "poisson_ratio": 0.2, "ultimate_strain": 0.0297}
+MATRIX = {
+    "modulus_mpa": 4080,
+    "poisson_ratio": 0.38,
+    "ultimate_strain": 0.0242,
+    "ultimate_shear_strain": 0.075,
+}
+CARBON = {
+    "e1_mpa": 135000,
+    "e2_mpa": 9000,
+    "nu12": 0.3,
+    "g12_mpa": 5000,
+    "xt_mpa": 1800,
+    "xc_mpa": 1100,
+    "yt_mpa": 50,
+    "yc_mpa": 200,
+    "s_mpa": 75,
+}
+TUBE = {"inner_diameter_mm": 317.5, "length": "long", "ends": "open", "pressure_side": "internal"}
+
+
+def glass_epoxy(fraction):
+    return Material("glass", FibreAndMatrix(GLASS, EPOXY, constant(fraction)), constant(-0.5))
+
+
+def measured(*values):
+    """In the order of CARBON."""
+    values = [constant(x) for x in values or CARBON.values()]
+    source = Measured(Elastic(*values[:4]), Strengths(*values[4:]))
+    return Material("measured", source, constant(-0.5))
+
+
+def layer(material, angle, thickness):
+    return Layer(material, constant(thickness), constant(angle), constant(1), constant(0))
+
+
+def layers(material, code, thickness=0.55):
+    return tuple(layer(material, angle, thickness) for angle in ply_angles(code))
+
+
+def normal(mean, cov=0.03):
+    return {"distribution": "normal", "mean": mean, "cov": cov}
+
+
+def study(variables=None, material=None, laminate=None, tube=None, **section):
+    """Silva's cross-ply tube, with these changes."""
+    mixture = {"fibre": FIBRE, "matrix": MATRIX, "fibre_fraction": 0.4} | (material or {})
+    composite = {
+        "materials": {"glass": material if "measured" in mixture else mixture},
+        "laminate": {"code": "[0/90]6", "ply_thickness_mm": 0.55} | (laminate or {}),
+        "tube": TUBE | (tube or {}),
+    }
+    return {"variables": variables or {}, "composite": composite | section}
