@@ -35,7 +35,7 @@ def first_failure(index):
     if index(0) >= 1:
         return 0.0
     below = 0.0
-    for load in np.geomspace(1e-3, 1e5, 100):
+    for load in np.geomspace(0.1, 1e5, 40):
         if index(load) >= 1:
             return brentq(lambda x: index(x) - 1, below, load, xtol=1e-13)
         below = load

@@ -62,7 +62,8 @@ def test_one_value_for_all_plies_costs_far_more(run):
     case = SILVA["load_reduction_buckling_per_tube_percent"]
     plan = {"layups": LAYUPS, "fibre_fractions": [0.2, 0.6]}
     tube = random_tube("external", failure_mode="buckling", sensitivity=plan)
-    found = largest(run(tube, "form"))
+    # Only the rows of single variables are wanted, and auto gives those exactly.
+    found = largest(run(tube, target_cov=0.2))
     assert found[1:4] == pytest.approx(case["recomputed"], **case["tolerance"])
 
 

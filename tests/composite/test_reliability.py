@@ -33,7 +33,7 @@ def weak_across(variables=None, laminate=CROSS_PLY, tube=None, **section):
 def two_ply_pf(p):
     """The inner faces of plies 1 and 3 crack independently, each at its own hoop strain."""
     radius = 317.5 / 2 + 1.1
-    ratios = np.array([1, (1 + 1.1 / radius) / 1])
+    ratios = np.array([1, 1 + 1.1 / radius])
     return 1 - np.prod(lognorm.sf(p / (pressure_for(50) * ratios), SIGMA))
 
 
@@ -45,13 +45,13 @@ def two_ply_pf(p):
         ("auto", {"target_cov": 0.02}),
         ("monte_carlo", {"target_cov": 0.02}),
         ("importance", {"target_cov": 0.02}),
-        ("subset", {"target_cov": 0.1}),
+        ("subset", {"target_cov": 0.1, "samples_per_level": 1000}),
     ],
 )
 def test_independent_plies_make_a_series_system_by_every_method(run, method, precision):
     p = 0.8 * pressure_for(50)
     tube = weak_across(per_ply=["Yt"], pressure_mpa=p, target_pf=0.02)
-    result = run(tube, method, **precision)
+    result = run(tube | {"methods": [{"method": method, **precision}]})
     (found,), (safe,) = result["failure_probabilities"], result["safe_pressures"]
     assert (found["status"], safe["status"], safe["method"]) == ("ok", "ok", method)
     tolerance = 3.5 * precision.get("target_cov", 1e-4)
@@ -179,6 +179,17 @@ def test_too_few_samples_give_no_load_factor(run):
     result = run(weak_across(target_pf=1e-3), "monte_carlo", samples=2000)
     assert result["safe_pressures"][0]["status"] == "precision_not_met"
     assert result["load_factor"] is None
+
+
+def test_auto_samples_many_plies_plainly(run):
+    tube = weak_across(laminate={"code": "[0/90]30"}, per_ply=["Yt"], target_pf=0.01)
+    (safe,) = run(tube, target_cov=0.05)["safe_pressures"]
+    radius, median = 175.25, pressure_for(50, (0, 90) * 30)
+    strains = 1 - (1.1 * np.arange(30) - 16.5) / radius
+    survivals = lognorm.sf(safe["pressure_mpa"] / median * strains / strains[0], SIGMA)
+    assert 1 - survivals.prod() == pytest.approx(0.01, rel=0.175)
+    assert (safe["method"], safe["status"]) == ("auto", "ok")
+    assert "plain samples" in safe["summary"]
 
 
 def test_threads_do_not_change_the_result(run):

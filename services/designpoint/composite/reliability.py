@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from designpoint.composite import probing
+from designpoint.composite.inverse import PressureSearch
 from designpoint.composite.random_tube import Mode, RandomTube
 from designpoint.core import normal
 from designpoint.core.arrays import Floats
@@ -13,14 +14,12 @@ from designpoint.core.expr import Expr, minimum, symbols_in
 from designpoint.core.joint import Joint
 from designpoint.core.methods import Method, MethodName
 from designpoint.core.results import Interval, Result, Status, first_fault
-from designpoint.core.roots import find_crossing
 from designpoint.rpc.basis import Basis, Question
 
 # The chance of an impossible input, as a share of Pf, that earns a warning and that spoils Pf.
 _STRAY_WARNED, _STRAY_FATAL = 0.01, 0.1
-_BETA_TOLERANCE = 1e-4
-# The least of the probe's samples lies about this many standard deviations below the mean.
-_PROBE_DEPTH = 10
+# Importance sampling first explores each ply face, at about the cost of this many plain samples.
+_SAMPLES_PER_FACE = 200_000
 
 
 @dataclass(frozen=True)
@@ -100,6 +99,7 @@ class Assessor:
             value = probing.monotonic_quantile(capacity, tube.joint, target_pf)
             if value is not None:
                 return exactly(value, "Exact: the failure pressure is monotonic in one variable.")
+            method = _plain_if_quicker(method, target_pf, len(tube.pressures))
         if not method.is_sampling or method.method is MethodName.SUBSET:
             values = [*tube.pressures.values(), -capacity]
             *lowest, negated_highest = probing.lowest_values(values, tube.joint, self.call)
@@ -122,55 +122,23 @@ class Assessor:
         method: Method,
         blank: SafePressure,
     ) -> SafePressure:
-        """For the methods that give only a Pf: try pressures until beta meets the target."""
-        target, mean = -normal.quantile(target_pf), tube.at_means_mpa
-        spread = math.log(mean / min(lowest)) / _PROBE_DEPTH if 0 < min(lowest) < mean else 0.1
-        tried: dict[float, Result] = {}
-
-        def pressure_at(x: float) -> float:
-            """Scaled so that beta is about the target plus x."""
-            return mean * math.exp(-spread * (target + x))
-
-        def excess(x: float) -> float:
-            p = pressure_at(x)
+        def probability(p: float, by: Method) -> Result:
             margins = {name: capacity - p for name, capacity in tube.pressures.items()}
-            result = tried[x] = self._probability(
-                margins, [y - p for y in lowest], tube.joint, method
-            )
-            if result.beta is not None:
-                return result.beta - target
-            return math.inf if p < min(lowest) or result.pf == 0 else math.nan
+            return self._probability(margins, [y - p for y in lowest], tube.joint, by)
 
-        def error(x: float) -> float:
-            """The standard error of beta."""
-            result = tried[x]
-            if result.cov is None or result.pf is None or result.beta is None:
-                return 0.0
-            return result.cov * result.pf / normal.pdf(result.beta)
-
-        crossing = find_crossing(excess, 0.0, lambda x: max(error(x), _BETA_TOLERANCE), -30, 30)
-        result = tried[crossing.x]
+        target_beta = -normal.quantile(target_pf)
+        found = PressureSearch(probability, target_beta, tube.at_means_mpa, min(lowest)).by(method)
+        result = found.result
         self._pass_on(result, tube.mode)
-        if not crossing.found:
+        if found.pressure_mpa is None:
             summary = f"No pressure was found that meets the target. {result.summary}"
             status = first_fault([result.status, Status.NOT_CONVERGED])
             return replace(blank, status=status, summary=summary)
-        slope = crossing.slope
-        if not slope > 0:
-            # The search was too short to show it, so it is measured a whole unit of beta away.
-            slope = crossing.residual - excess(crossing.x - 1)
-        if not 0 < slope < math.inf:
-            summary = "Pf does not rise with the pressure near the target."
-            return replace(blank, status=Status.NOT_CONVERGED, summary=summary)
-        x = crossing.x - crossing.residual / slope
-        reach = normal.Z_95 * error(crossing.x) / slope
         return replace(
             blank,
             status=result.status,
-            pressure_mpa=pressure_at(x),
-            interval_mpa=Interval(pressure_at(x + reach), pressure_at(x - reach))
-            if reach
-            else None,
+            pressure_mpa=found.pressure_mpa,
+            interval_mpa=found.interval_mpa,
             summary=result.summary,
         )
 
@@ -234,3 +202,12 @@ class Assessor:
     def _pass_on(self, result: Result, mode: Mode) -> None:
         label = f"{mode.replace('_', ' ').capitalize()}, by {result.method}"
         self.warnings += [f"{label}: {warning}" for warning in result.warnings]
+
+
+def _plain_if_quicker(auto: Method, target_pf: float, faces: int) -> Method:
+    """Keeps the work in proportion to the plies, where exploring them grows with their square."""
+    target_cov = auto.target_cov or 0.01
+    needed = 1 / (target_pf * target_cov**2)
+    if auto.samples or needed > _SAMPLES_PER_FACE * faces:
+        return auto
+    return Method(MethodName.MONTE_CARLO, target_cov=target_cov, samples=math.ceil(1.1 * needed))
