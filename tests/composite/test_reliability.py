@@ -175,6 +175,16 @@ def test_a_fraction_that_often_passes_its_packing_limit_spoils_the_result(run, u
         assert result["load_factor"] is None
 
 
+def test_impossible_inputs_matter_only_beside_the_pf_that_they_can_change(run):
+    external = {"inner_diameter_mm": "Di", "pressure_side": "external"}
+    variables = {"Di": normal(317.5), "f": normal(0.6, 0.08)}
+    rare = study(variables, {"fibre_fraction": "f"}, CROSS_PLY, external, pressure_mpa=0.016)
+    variables = {"Di": normal(317.5), "Yt": normal(50, 0.5)}
+    idle = weak_across(variables, tube=external, failure_mode="buckling", target_pf=0.01)
+    found = run(rare, "monte_carlo", target_cov=0.1)["failure_probabilities"]
+    assert [x["status"] for x in found + run(idle)["safe_pressures"]] == ["ok"] * 4
+
+
 def test_too_few_samples_give_no_load_factor(run):
     result = run(weak_across(target_pf=1e-3), "monte_carlo", samples=2000)
     assert result["safe_pressures"][0]["status"] == "precision_not_met"

@@ -8,10 +8,10 @@ from google.protobuf.json_format import ParseDict
 from designpoint.client.gateway import run_study
 from designpoint.client.options import Overrides
 from designpoint.client.outcome import overall_status
-from designpoint.client.study import Source
+from designpoint.client.study import Source, Study, source_of
 from designpoint.client.views import blocks_of
 from designpoint.client.views.blocks import Picture, Table
-from designpoint.client.views.drawing import image_of
+from designpoint.client.views.drawing import figure_of, image_of
 from designpoint.core.errors import InputError
 from designpoint.rpc.call import Call
 from designpoint.v1 import composite_pb2 as pb
@@ -192,3 +192,15 @@ def test_the_template_and_examples_run_and_are_shown(peers, path, first_title, p
     pictures = [block for block in blocks if isinstance(block, Picture)]
     assert len(pictures) == picture_count
     assert b"MPa" in image_of(pictures[0])
+
+
+def test_a_sensitivity_study_is_shown_with_users_names_as_text(peers):
+    plan = {"layups": ["[0/90]", "[±45]"]}
+    laminate = {"ply_thickness_mm": "`$t$`"}
+    keys = study({"$t$": normal(0.55)}, laminate=laminate, target_pf=0.01, sensitivity=plan)
+    response = run_study(peers, source_of(Study(**keys)), Overrides(), None, Call())
+    titled = {block.title: block for block in blocks_of(response) if hasattr(block, "title")}
+    assert [row[0] for row in titled["Largest load reductions"].rows] == ["$t$", "all together"]
+    assert len(titled["Load reductions"].rows) == 4
+    (axis,) = figure_of(titled["Load reduction by variable"]).axes
+    assert r"\$t\$" in [tick.get_text() for tick in axis.get_yticklabels()]

@@ -7,7 +7,7 @@ import numpy as np
 from designpoint.core import normal
 from designpoint.core.arrays import Floats
 from designpoint.core.block_tape import BlockTape
-from designpoint.core.expr import Expr, substitute, symbol, symbols_in
+from designpoint.core.expr import Expr, minimum, substitute, symbol, symbols_in
 from designpoint.core.joint import Joint
 from designpoint.core.monitor import Monitor
 from designpoint.core.streams import stream_key
@@ -22,13 +22,21 @@ _CHUNK = 2**11
 _SCORES = np.linspace(-9, 9, 3601)
 
 
-def lowest_values(values: Sequence[Expr], joint: Joint, monitor: Monitor) -> Floats:
-    """The least that each takes under widened scatter; -inf if it is ever not a number."""
-    tape = _tape(values, joint, WIDENING)
+def lowest_values(
+    values: Sequence[Expr], joint: Joint, monitor: Monitor, ranges: Sequence[Expr] = ()
+) -> Floats:
+    """The least that each takes under widened scatter; -inf if it is ever not a number.
+
+    Samples that make any of `ranges` negative are left out, unless that would leave too few.
+    """
+    tape = _tape([*values, minimum(0.0, *ranges)], joint, WIDENING)
     lowest = np.full(len(values), np.inf)
     for start in range(0, SAMPLES, _CHUNK):
         monitor.check()
-        lowest = np.minimum(lowest, tape.draw(stream_key(0, "probe"), start, _CHUNK).min(axis=0))
+        drawn = tape.draw(stream_key(0, "probe"), start, _CHUNK)
+        if (possible := drawn[:, -1] >= 0).mean() >= 0.5:
+            drawn = drawn[possible]
+        lowest = np.minimum(lowest, drawn[:, :-1].min(axis=0))
     return np.where(np.isnan(lowest), -np.inf, lowest)
 
 

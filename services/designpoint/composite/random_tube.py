@@ -11,7 +11,7 @@ from designpoint.composite.laminate import Side
 from designpoint.composite.limits import Limit
 from designpoint.composite.scatter import Scatter
 from designpoint.composite.tube import buckling_pressure, first_ply_pressures
-from designpoint.core.expr import Expr, minimum
+from designpoint.core.expr import Expr, minimum, symbols_in
 from designpoint.core.joint import Joint
 
 
@@ -41,11 +41,14 @@ class RandomTube:
     pressures: dict[str, Expr]
     at_means_mpa: float
     joint: Joint
+    # On the inputs that this mode depends on.
     limits: tuple[Limit, ...]
 
     @classmethod
     def of(cls, design: Design, scatter: Scatter, mode: Mode) -> RandomTube:
         at_means = minimum(*failure_pressures(scatter.at_means(design), mode).values())
         traced, joint = scatter.ply_by_ply(design)
-        ranges = tuple(limits.of_design(traced))
-        return cls(mode, failure_pressures(traced, mode), float(at_means), joint, ranges)
+        pressures = failure_pressures(traced, mode)
+        used = symbols_in(pressures.values())
+        ranges = (x for x in limits.of_design(traced) if symbols_in(x.margins) <= used)
+        return cls(mode, pressures, float(at_means), joint, tuple(ranges))

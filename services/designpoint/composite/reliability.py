@@ -1,7 +1,7 @@
 """Pf at a pressure, and the pressure at a Pf, from the solver and the sampler."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from designpoint.composite import probing
@@ -51,25 +51,31 @@ class Assessor:
         self.warnings: list[str] = []
         self._basis = basis
 
-    def failure_probability(
+    def failure_probabilities(
+        self, tubes: Sequence[RandomTube], pressure: Expr, method: Method
+    ) -> list[FailureProbability]:
+        """Of one tube by several modes. Impossible inputs are weighed against the likeliest."""
+        answers = [self._failure_probability(tube, pressure, method) for tube in tubes]
+        pf = max((answer.result.pf or 0.0) if answer.result else 0.0 for answer in answers)
+        for i, tube in enumerate(tubes):
+            if answers[i].status is Status.OK and (doubt := self._doubt(tube, pf)):
+                answers[i] = replace(answers[i], status=Status.INVALID_SAMPLES, summary=doubt)
+        return answers
+
+    def _failure_probability(
         self, tube: RandomTube, pressure: Expr, method: Method
     ) -> FailureProbability:
         margins = {name: capacity - pressure for name, capacity in tube.pressures.items()}
-        lowest = probing.lowest_values(list(margins.values()), tube.joint, self.call)
+        lowest = self._probe(tube, list(margins.values()))
         if lowest.min() > 0:
             summary = (
                 f"None of {probing.SAMPLES:,} samples failed with every scatter {probing.WIDENING} "
                 f"times as wide, so Pf is below about {probing.NEGLIGIBLE:g}."
             )
-            answer = FailureProbability(tube.mode, Status.OK, summary, negligible=True)
-        else:
-            result = self._probability(margins, lowest, tube.joint, method)
-            self._pass_on(result, tube.mode)
-            answer = FailureProbability(tube.mode, result.status, result.summary, result)
-        pf = answer.result.pf if answer.result else 0.0
-        if pf is not None and (doubt := self._doubt(tube, pf)):
-            return replace(answer, status=Status.INVALID_SAMPLES, summary=doubt)
-        return answer
+            return FailureProbability(tube.mode, Status.OK, summary, negligible=True)
+        result = self._probability(margins, lowest, tube.joint, method)
+        self._pass_on(result, tube.mode)
+        return FailureProbability(tube.mode, result.status, result.summary, result)
 
     def safe_pressure(self, tube: RandomTube, target_pf: float, method: Method) -> SafePressure:
         """The quantile of the tube's failure pressure."""
@@ -102,7 +108,7 @@ class Assessor:
             method = _plain_if_quicker(method, target_pf, len(tube.pressures))
         if not method.is_sampling or method.method is MethodName.SUBSET:
             values = [*tube.pressures.values(), -capacity]
-            *lowest, negated_highest = probing.lowest_values(values, tube.joint, self.call)
+            *lowest, negated_highest = self._probe(tube, values)
             if math.isclose(min(lowest), -negated_highest, rel_tol=1e-12):
                 return exactly(float(min(lowest)), "The scatter does not move this pressure.")
             return self._searched(tube, lowest, target_pf, method, blank)
@@ -165,6 +171,11 @@ class Assessor:
             )
         joint = joint.restricted(symbols_in(margins.values()) or joint.names[:1])
         return self._basis.reliability(margins, [Question(any_of(*margins))], method, joint)[0]
+
+    def _probe(self, tube: RandomTube, values: Sequence[Expr]) -> Floats:
+        """Over possible inputs only; `_doubt` answers for the others."""
+        ranges = [g for limit in tube.limits for g in limit.margins]
+        return probing.lowest_values(values, tube.joint, self.call, ranges)
 
     def _doubt(self, tube: RandomTube, pf: float) -> str | None:
         """Why Pf cannot be trusted, if impossible inputs are too likely beside it.

@@ -85,7 +85,7 @@ def with_reliability(answers: Answers, asked: Questions, design: Design, basis: 
     modes = [asked.mode, *([Mode.BUCKLING, Mode.FIRST_PLY] if asked.mode is Mode.EITHER else [])]
     tubes = [RandomTube.of(design, scatter, mode) for mode in modes]
     if pressure is not None:
-        found = [assessor.failure_probability(t, pressure, m) for m in methods for t in tubes]
+        found = [x for m in methods for x in assessor.failure_probabilities(tubes, pressure, m)]
         (mean,) = basis.at_means([pressure])
         answers = replace(answers, pressure_mpa=mean, failure_probabilities=found)
     if target_pf is not None:
