@@ -5,6 +5,8 @@ isort:skip_file
 
 from collections import abc as _abc
 from designpoint.v1 import basis_pb2 as _basis_pb2
+from designpoint.v1 import jacket_inputs_pb2 as _jacket_inputs_pb2
+from designpoint.v1 import jacket_results_pb2 as _jacket_results_pb2
 from designpoint.v1 import results_pb2 as _results_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -22,14 +24,85 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class JacketStudy(_message.Message):
+    """A jacket, its site, and what is asked. jacket_inputs.proto states the conventions."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
+    NODES_FIELD_NUMBER: _builtins.int
+    MEMBERS_FIELD_NUMBER: _builtins.int
+    SUPPORTS_FIELD_NUMBER: _builtins.int
+    STEEL_FIELD_NUMBER: _builtins.int
+    COMPRESSION_FIELD_NUMBER: _builtins.int
+    DECK_FIELD_NUMBER: _builtins.int
+    POINT_LOADS_FIELD_NUMBER: _builtins.int
+    WIND_FIELD_NUMBER: _builtins.int
+    SEA_FIELD_NUMBER: _builtins.int
+    LOAD_MODEL_FIELD_NUMBER: _builtins.int
+    TRANSFER_FUNCTIONS_FIELD_NUMBER: _builtins.int
+    YIELD_BETWEEN_MEMBERS_FIELD_NUMBER: _builtins.int
+    SIZING_FIELD_NUMBER: _builtins.int
+    RESPONSE_ONLY_FIELD_NUMBER: _builtins.int
+    load_model: _jacket_inputs_pb2.JacketLoadModel.ValueType
+    yield_between_members: _jacket_inputs_pb2.JacketYieldDependence.ValueType
+    response_only: _builtins.bool
+    """Compute no probability. A study with no random input does this by itself."""
+    @_builtins.property
+    def nodes(self) -> _containers.RepeatedCompositeFieldContainer[_jacket_inputs_pb2.JacketNode]:
+        """At most 20,000."""
+
+    @_builtins.property
+    def members(self) -> _containers.RepeatedCompositeFieldContainer[_jacket_inputs_pb2.JacketMember]:
+        """At most 50,000; with direct loads, 5,000."""
+
+    @_builtins.property
+    def supports(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Ids of the nodes that are pinned."""
+
+    @_builtins.property
+    def steel(self) -> _jacket_inputs_pb2.JacketSteel: ...
+    @_builtins.property
+    def compression(self) -> _jacket_inputs_pb2.JacketCompression:
+        """Needed unless only the response is computed."""
+
+    @_builtins.property
+    def deck(self) -> _jacket_inputs_pb2.JacketDeck: ...
+    @_builtins.property
+    def point_loads(self) -> _containers.RepeatedCompositeFieldContainer[_jacket_inputs_pb2.JacketPointLoad]: ...
+    @_builtins.property
+    def wind(self) -> _jacket_inputs_pb2.JacketWind:
+        """Needs a deck."""
+
+    @_builtins.property
+    def sea(self) -> _jacket_inputs_pb2.JacketSea:
+        """Without it the jacket stands in air."""
+
+    @_builtins.property
+    def transfer_functions(self) -> _jacket_inputs_pb2.JacketTransferFunctions:
+        """Default: fitted, with the default settings."""
+
+    @_builtins.property
+    def sizing(self) -> _jacket_inputs_pb2.JacketSizing: ...
     def __init__(
         self,
+        *,
+        nodes: _abc.Iterable[_jacket_inputs_pb2.JacketNode] | None = ...,
+        members: _abc.Iterable[_jacket_inputs_pb2.JacketMember] | None = ...,
+        supports: _abc.Iterable[_builtins.str] | None = ...,
+        steel: _jacket_inputs_pb2.JacketSteel | None = ...,
+        compression: _jacket_inputs_pb2.JacketCompression | None = ...,
+        deck: _jacket_inputs_pb2.JacketDeck | None = ...,
+        point_loads: _abc.Iterable[_jacket_inputs_pb2.JacketPointLoad] | None = ...,
+        wind: _jacket_inputs_pb2.JacketWind | None = ...,
+        sea: _jacket_inputs_pb2.JacketSea | None = ...,
+        load_model: _jacket_inputs_pb2.JacketLoadModel.ValueType = ...,
+        transfer_functions: _jacket_inputs_pb2.JacketTransferFunctions | None = ...,
+        yield_between_members: _jacket_inputs_pb2.JacketYieldDependence.ValueType = ...,
+        sizing: _jacket_inputs_pb2.JacketSizing | None = ...,
+        response_only: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["compression", b"compression", "deck", b"deck", "sea", b"sea", "sizing", b"sizing", "steel", b"steel", "transfer_functions", b"transfer_functions", "wind", b"wind"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["compression", b"compression", "deck", b"deck", "load_model", b"load_model", "members", b"members", "nodes", b"nodes", "point_loads", b"point_loads", "response_only", b"response_only", "sea", b"sea", "sizing", b"sizing", "steel", b"steel", "supports", b"supports", "transfer_functions", b"transfer_functions", "wind", b"wind", "yield_between_members", b"yield_between_members"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -41,21 +114,61 @@ class JacketResult(_message.Message):
 
     WARNINGS_FIELD_NUMBER: _builtins.int
     PROVENANCE_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    MEMBERS_FIELD_NUMBER: _builtins.int
+    SYSTEM_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    STEEL_WEIGHT_FIELD_NUMBER: _builtins.int
+    TRANSFER_FUNCTIONS_FIELD_NUMBER: _builtins.int
+    RESPONSE_FIELD_NUMBER: _builtins.int
+    status: _results_pb2.Status.ValueType
+    """OK only if every member, the system, the load model and the sizing are."""
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def provenance(self) -> _results_pb2.Provenance:
         """Set by the gateway."""
 
+    @_builtins.property
+    def members(self) -> _containers.RepeatedCompositeFieldContainer[_jacket_results_pb2.JacketMemberReliability]:
+        """Worst first. Empty when only the response was computed. After sizing, of the sized jacket."""
+
+    @_builtins.property
+    def system(self) -> _containers.RepeatedCompositeFieldContainer[_results_pb2.Result]:
+        """The first failure of any member, by each of the study's methods."""
+
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedCompositeFieldContainer[_jacket_results_pb2.JacketSizedGroup]:
+        """The sized groups, in the study's order."""
+
+    @_builtins.property
+    def steel_weight(self) -> _jacket_results_pb2.JacketSteelWeight:
+        """Only with sizing."""
+
+    @_builtins.property
+    def transfer_functions(self) -> _jacket_results_pb2.JacketTransferFit:
+        """Absent with direct loads."""
+
+    @_builtins.property
+    def response(self) -> _jacket_results_pb2.JacketResponse:
+        """At the variables' means, by Morison's formula whatever the load model."""
+
     def __init__(
         self,
         *,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _results_pb2.Provenance | None = ...,
+        status: _results_pb2.Status.ValueType = ...,
+        members: _abc.Iterable[_jacket_results_pb2.JacketMemberReliability] | None = ...,
+        system: _abc.Iterable[_results_pb2.Result] | None = ...,
+        groups: _abc.Iterable[_jacket_results_pb2.JacketSizedGroup] | None = ...,
+        steel_weight: _jacket_results_pb2.JacketSteelWeight | None = ...,
+        transfer_functions: _jacket_results_pb2.JacketTransferFit | None = ...,
+        response: _jacket_results_pb2.JacketResponse | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance", "response", b"response", "steel_weight", b"steel_weight", "transfer_functions", b"transfer_functions"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["groups", b"groups", "members", b"members", "provenance", b"provenance", "response", b"response", "status", b"status", "steel_weight", b"steel_weight", "system", b"system", "transfer_functions", b"transfer_functions", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -68,7 +181,9 @@ class RunJacketRequest(_message.Message):
     BASIS_FIELD_NUMBER: _builtins.int
     JACKET_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def basis(self) -> _basis_pb2.Basis: ...
+    def basis(self) -> _basis_pb2.Basis:
+        """Members use the first of its methods (default form), and the system each of them."""
+
     @_builtins.property
     def jacket(self) -> Global___JacketStudy: ...
     def __init__(
@@ -112,3 +227,53 @@ class RunJacketResponse(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType_message) -> _WhichOneofReturnType_message | None: ...
 
 Global___RunJacketResponse: _TypeAlias = RunJacketResponse  # noqa: Y015
+
+@_typing.final
+class SolveJacketRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BASIS_FIELD_NUMBER: _builtins.int
+    JACKET_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def basis(self) -> _basis_pb2.Basis:
+        """May be left out when every Quantity is a number."""
+
+    @_builtins.property
+    def jacket(self) -> Global___JacketStudy: ...
+    def __init__(
+        self,
+        *,
+        basis: _basis_pb2.Basis | None = ...,
+        jacket: Global___JacketStudy | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "jacket", b"jacket"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "jacket", b"jacket"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SolveJacketRequest: _TypeAlias = SolveJacketRequest  # noqa: Y015
+
+@_typing.final
+class SolveJacketResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESPONSE_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def response(self) -> _jacket_results_pb2.JacketResponse: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        response: _jacket_results_pb2.JacketResponse | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["response", b"response"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["response", b"response", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SolveJacketResponse: _TypeAlias = SolveJacketResponse  # noqa: Y015

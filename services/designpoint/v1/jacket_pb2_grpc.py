@@ -26,7 +26,12 @@ if _version_not_supported:
 
 
 class JacketServiceStub:
-    """Missing associated documentation comment in .proto file."""
+    """Response, reliability and sizing of a fixed offshore jacket, as a pin-jointed space truss.
+
+    A result depends only on the request, so calls are safe to retry. Bad input, a mechanism among
+    it, is INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a service
+    that is down. A deadline or a cancellation stops the work.
+    """
 
     def __init__(self, channel):
         """Constructor.
@@ -39,13 +44,30 @@ class JacketServiceStub:
                 request_serializer=designpoint_dot_v1_dot_jacket__pb2.RunJacketRequest.SerializeToString,
                 response_deserializer=designpoint_dot_v1_dot_jacket__pb2.RunJacketResponse.FromString,
                 _registered_method=True)
+        self.SolveJacket = channel.unary_unary(
+                '/designpoint.v1.JacketService/SolveJacket',
+                request_serializer=designpoint_dot_v1_dot_jacket__pb2.SolveJacketRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_jacket__pb2.SolveJacketResponse.FromString,
+                _registered_method=True)
 
 
 class JacketServiceServicer:
-    """Missing associated documentation comment in .proto file."""
+    """Response, reliability and sizing of a fixed offshore jacket, as a pin-jointed space truss.
+
+    A result depends only on the request, so calls are safe to retry. Bad input, a mechanism among
+    it, is INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a service
+    that is down. A deadline or a cancellation stops the work.
+    """
 
     def RunJacket(self, request, context):
         """Streams progress, then the result.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SolveJacket(self, request, context):
+        """Only the response, with every variable at its mean. It calls no other service.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -59,6 +81,11 @@ def add_JacketServiceServicer_to_server(servicer, server):
                     request_deserializer=designpoint_dot_v1_dot_jacket__pb2.RunJacketRequest.FromString,
                     response_serializer=designpoint_dot_v1_dot_jacket__pb2.RunJacketResponse.SerializeToString,
             ),
+            'SolveJacket': grpc.unary_unary_rpc_method_handler(
+                    servicer.SolveJacket,
+                    request_deserializer=designpoint_dot_v1_dot_jacket__pb2.SolveJacketRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_jacket__pb2.SolveJacketResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'designpoint.v1.JacketService', rpc_method_handlers)
@@ -68,7 +95,12 @@ def add_JacketServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class JacketService:
-    """Missing associated documentation comment in .proto file."""
+    """Response, reliability and sizing of a fixed offshore jacket, as a pin-jointed space truss.
+
+    A result depends only on the request, so calls are safe to retry. Bad input, a mechanism among
+    it, is INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a service
+    that is down. A deadline or a cancellation stops the work.
+    """
 
     @staticmethod
     def RunJacket(request,
@@ -87,6 +119,33 @@ class JacketService:
             '/designpoint.v1.JacketService/RunJacket',
             designpoint_dot_v1_dot_jacket__pb2.RunJacketRequest.SerializeToString,
             designpoint_dot_v1_dot_jacket__pb2.RunJacketResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SolveJacket(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.JacketService/SolveJacket',
+            designpoint_dot_v1_dot_jacket__pb2.SolveJacketRequest.SerializeToString,
+            designpoint_dot_v1_dot_jacket__pb2.SolveJacketResponse.FromString,
             options,
             channel_credentials,
             insecure,

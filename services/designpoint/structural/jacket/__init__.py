@@ -1,0 +1,1 @@
+"""Response, reliability and sizing of a fixed offshore jacket."""

@@ -1,0 +1,157 @@
+"""The reliability of members' failure modes, by the study's load model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from designpoint.core import normal
+from designpoint.core.events import any_of
+from designpoint.core.expr import Expr
+from designpoint.core.joint import Joint
+from designpoint.core.methods import Method, MethodName
+from designpoint.core.results import FormDetail, Result, Status
+from designpoint.rpc.basis import Basis, Question
+from designpoint.rpc.peers import Peers
+from designpoint.structural.jacket.capacity import Mode, margin_mpa, mode_name
+from designpoint.structural.jacket.direct import Direct, asked_force
+from designpoint.structural.jacket.fit_error import TransferFit, measure_fit, scatter_is_doubtful
+from designpoint.structural.jacket.full_model import FullModel
+from designpoint.structural.jacket.points import Formulas, mean_point
+from designpoint.structural.jacket.sea_runs import SeaRuns
+from designpoint.structural.jacket.study import Study
+from designpoint.structural.jacket.transfer import Transfer
+
+FORM = Method(MethodName.FORM)
+_BATCH = 200
+_FEW_VARIABLES = 24
+# Direct loads leave to transfer functions the modes above this beta and this far above the worst.
+_REMOTE_BETA, _REMOTE_GAP = 8.0, 3.0
+# Modes are sampled down to these probabilities by FORM, and keep FORM's result below them.
+_LEAST_SAMPLED_PF, _LEAST_PLAIN_PF = 1e-9, 1e-4
+_LEAST_PLAIN_FAILURES = 100
+
+
+@dataclass(frozen=True)
+class Rating:
+    result: Result
+    margin_at_means_mpa: float
+    extrapolated: bool = False
+    screened: bool = False
+    direct_beta_shift: float | None = None
+
+    @property
+    def cannot_fail(self) -> bool:
+        return self.result.status is Status.NO_DESIGN_POINT and self.margin_at_means_mpa > 0
+
+    @property
+    def status(self) -> Status:
+        return Status.OK if self.cannot_fail else self.result.status
+
+    @property
+    def rank(self) -> float:
+        """Beta, or what stands for it in an order with the unknown first and the safe last."""
+        if self.result.beta is not None:
+            return self.result.beta
+        if self.result.form:
+            return self.result.form.beta
+        return math.inf if self.cannot_fail else -math.inf
+
+
+class Analysis:
+    """Of one jacket, with its thicknesses as they stand."""
+
+    def __init__(self, study: Study, basis: Basis, peers: Peers) -> None:
+        self.study, self.basis = study, basis
+        self.full = FullModel(study, basis)
+        self.transfer = Transfer.of(SeaRuns(self.full, basis), basis)
+        self._direct = Direct(self.full, basis, peers)
+        means, members = mean_point(basis)[None], range(len(study.jacket.frame.member_ids))
+        forces = (
+            self.full.forces_mn(means, members)
+            if study.direct
+            else self.transfer.forces_mn(means, basis)
+        )
+        self.forces_at_means_mn: list[float] = forces[0].tolist()
+
+    @cached_property
+    def fit(self) -> TransferFit:
+        return measure_fit(self.transfer, self.basis)
+
+    def rate(self, modes: Sequence[Mode], method: Method) -> dict[Mode, Rating]:
+        """By form or sorm."""
+        ratings: dict[Mode, Rating] = {}
+        for first in range(0, len(modes), _BATCH):
+            self.basis.call.report("members", first, len(modes))
+            batch = modes[first : first + _BATCH]
+            loaded = [margin_mpa(self.study, m, self.forces_at_means_mn[m.member]) for m in batch]
+            at_means = Formulas(loaded, self.basis.joint)(mean_point(self.basis)[None])[0].tolist()
+            results = self._by_transfer(batch, method)
+            ratings |= zip(batch, map(Rating, results, at_means), strict=True)
+        if self.study.direct:
+            ratings = {mode: replace(rating, screened=True) for mode, rating in ratings.items()}
+            near = self._within_reach(ratings)
+            for done, mode in enumerate(near):
+                self.basis.call.report("members, by direct loads", done, len(near))
+                result = _brief(self.any_fails(self.margins([mode]), method))
+                ratings[mode] = replace(ratings[mode], result=result, screened=False)
+        return ratings
+
+    def sample(self, ratings: Mapping[Mode, Rating], method: Method) -> dict[Mode, Rating]:
+        """FORM's ratings, with a sampled result for each mode that the method can reach."""
+        least = _LEAST_SAMPLED_PF
+        if method.method is MethodName.MONTE_CARLO:
+            least = _LEAST_PLAIN_FAILURES / method.samples if method.samples else _LEAST_PLAIN_PF
+        worst = min(ratings, key=lambda mode: ratings[mode].rank)
+        likely = [m for m, r in ratings.items() if normal.cdf(-r.rank) >= least or m == worst]
+        sampled = dict(ratings)
+        for done, mode in enumerate(likely):
+            self.basis.call.report("members, by sampling", done, len(likely))
+            result = _brief(self.any_fails(self.margins([mode]), method))
+            result = replace(result, form=ratings[mode].result.form)
+            sampled[mode] = replace(ratings[mode], result=result, screened=False)
+        return sampled
+
+    def margins(self, modes: Sequence[Mode]) -> dict[Mode, Expr]:
+        return self._margins(modes, asked_force if self.study.direct else self.transfer.force_mn)
+
+    def any_fails(
+        self, margins: Mapping[Mode, Expr], method: Method, joint: Joint | None = None
+    ) -> Result:
+        joint = joint or self.basis.joint
+        named = {mode_name(self.study, mode): margin for mode, margin in margins.items()}
+        if self.study.direct:
+            members = sorted({mode.member for mode in margins})
+            return self._direct.reliability(named, any_of(*named), members, method, joint)
+        many = len(joint.names) > _FEW_VARIABLES
+        return self.basis.reliability(named, [Question(any_of(*named))], method, joint, many)[0]
+
+    def _margins(self, modes: Sequence[Mode], force: Callable[[int], Expr]) -> dict[Mode, Expr]:
+        forces = {member: force(member) for member in {mode.member for mode in modes}}
+        return {mode: margin_mpa(self.study, mode, forces[mode.member]) for mode in modes}
+
+    def _by_transfer(self, modes: Sequence[Mode], method: Method) -> list[Result]:
+        margins = self._margins(modes, self.transfer.force_mn)
+        named = {str(i): margins[mode] for i, mode in enumerate(modes)}
+        many = len(self.basis.joint.names) > _FEW_VARIABLES
+        results = self.basis.reliability(
+            named, [Question(name) for name in named], method, None, many
+        )
+        return [_brief(result) for result in results]
+
+    def _within_reach(self, ratings: Mapping[Mode, Rating]) -> list[Mode]:
+        """All modes but those that sound transfer functions show to be remote."""
+        if scatter_is_doubtful(self.fit, self.transfer):
+            return list(ratings)
+        worst = min((r.rank for r in ratings.values() if math.isfinite(r.rank)), default=math.inf)
+        remote = max(_REMOTE_BETA, worst + _REMOTE_GAP)
+        return [mode for mode, rating in ratings.items() if rating.rank <= remote]
+
+
+def _brief(result: Result) -> Result:
+    """Without the parts that would make a result of thousands of modes large."""
+    form = result.form and FormDetail(result.form.beta, result.form.pf, result.form.variables)
+    sampling = result.sampling and replace(result.sampling, convergence=())
+    return replace(result, form=form, sampling=sampling, checks=())

@@ -1,0 +1,147 @@
+"""A whole study: sizing, then every member, then the system. jacket.proto describes each field."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from designpoint.core.errors import Mistakes
+from designpoint.core.methods import Method
+from designpoint.core.results import Result, Status, first_fault
+from designpoint.rpc.basis import Basis
+from designpoint.rpc.peers import Peers
+from designpoint.structural.jacket import doubts
+from designpoint.structural.jacket.analysis import FORM, Analysis, Rating
+from designpoint.structural.jacket.capacity import KINDS, Mode, modes_of
+from designpoint.structural.jacket.fit_error import TransferFit
+from designpoint.structural.jacket.loads import steel_volume_m3
+from designpoint.structural.jacket.model import MN_PER_KN, listed
+from designpoint.structural.jacket.own_yield import own_variables
+from designpoint.structural.jacket.response import Response, respond, response_warnings
+from designpoint.structural.jacket.sea_runs import carrier_and_expanded
+from designpoint.structural.jacket.series import series_system
+from designpoint.structural.jacket.sizing import SizedGroup, size, sized_group
+from designpoint.structural.jacket.study import Study
+
+
+@dataclass(frozen=True)
+class MemberReliability:
+    id: str
+    group: str
+    status: Status
+    beta: float | None
+    pf: float | None
+    mode: str | None
+    force_at_means_mn: float
+    tension: Rating
+    compression: Rating
+
+
+@dataclass(frozen=True)
+class SteelWeight:
+    before_mn: float
+    after_mn: float
+
+
+@dataclass(frozen=True)
+class Assessment:
+    status: Status
+    warnings: Sequence[str]
+    response: Response
+    members: Sequence[MemberReliability] = ()
+    system: Sequence[Result] = ()
+    groups: Sequence[SizedGroup] = ()
+    steel_weight: SteelWeight | None = None
+    transfer_functions: TransferFit | None = None
+
+
+def require_answerable(study: Study, basis: Basis) -> None:
+    """Refuse what the methods or the variables do not allow. Fields are those of the request."""
+    mistakes = Mistakes()
+    if study.response_only and basis.methods:
+        cause = "response_only is set" if study.random else "no input of the jacket is random"
+        mistakes.add("basis.methods", f"no method is used, because {cause}")
+    elif not study.response_only:
+        for i, method in enumerate(basis.methods):
+            if method.quantiles:
+                mistakes.add(f"basis.methods[{i}].quantiles", "a jacket study gives no quantiles")
+        if study.sizing and basis.methods and basis.methods[0].is_sampling:
+            cause = f"sizing needs form or sorm first; name {basis.methods[0].method} after it"
+            mistakes.add("basis.methods[0]", f"{cause} to check the sized jacket")
+        with mistakes.at("jacket"):
+            own_variables(study, basis.joint)
+        with mistakes.at("jacket"):
+            carrier_and_expanded(study)
+    mistakes.raise_any()
+
+
+def assess(given: Study, basis: Basis, peers: Peers) -> Assessment:
+    response = respond(given.jacket)
+    if given.response_only:
+        return Assessment(Status.OK, list(response_warnings(given.jacket, response)), response)
+    methods = basis.methods or (FORM,)
+    search: Method = FORM if methods[0].is_sampling else methods[0]
+    study, settled = given, True
+    if given.sizing:
+        study, settled = size(
+            given,
+            given.sizing,
+            lambda trial, modes: Analysis(trial, basis, peers).rate(modes, search),
+        )
+        response = respond(study.jacket)
+
+    analysis = Analysis(study, basis, peers)
+    count = len(study.jacket.frame.member_ids)
+    ratings = analysis.rate(modes_of(range(count)), search)
+    system = [series_system(analysis, ratings, search, method) for method in methods]
+    if methods[0].is_sampling:
+        ratings = analysis.sample(ratings, methods[0])
+    ratings = doubts.checked(analysis, ratings)
+    worst_first = sorted(
+        range(count), key=lambda m: min(ratings[mode].rank for mode in modes_of([m]))
+    )
+    members = [_member(analysis, ratings, m) for m in worst_first]
+    fit = None if study.direct else doubts.judged_fit(analysis, ratings)
+
+    warnings = [
+        *response_warnings(study.jacket, response),
+        *doubts.reliability_warnings(analysis, ratings),
+    ]
+    warnings += [f"For the system: {text}" for result in system for text in result.warnings]
+    groups, weight = [], None
+    if given.sizing:
+        groups = [
+            sized_group(group, given, study, ratings, settled) for group in given.sizing.groups
+        ]
+        weight = SteelWeight(_steel_weight_mn(given), _steel_weight_mn(study))
+        target, names = given.sizing.target_beta, {group.name for group in groups}
+        if short := [
+            m.id for m in members if m.group not in names and m.beta is not None and m.beta < target
+        ]:
+            warnings.append(f"Members {listed(short)} are in no sized group, and miss the target.")
+    statuses = [
+        part.status for parts in (groups, members, system, [fit] if fit else []) for part in parts
+    ]
+    warnings = list(dict.fromkeys(warnings))
+    return Assessment(
+        first_fault(statuses), warnings, response, members, system, groups, weight, fit
+    )
+
+
+def _member(analysis: Analysis, ratings: Mapping[Mode, Rating], m: int) -> MemberReliability:
+    frame = analysis.study.jacket.frame
+    by_kind = {kind: ratings[Mode(m, kind)] for kind in KINDS}
+    kind = min(by_kind, key=lambda kind: by_kind[kind].rank)
+    worst = by_kind[kind]
+    return MemberReliability(
+        frame.member_ids[m],
+        frame.groups[m],
+        first_fault(rating.status for rating in by_kind.values()),
+        worst.result.beta,
+        0.0 if worst.cannot_fail else worst.result.pf,
+        None if worst.cannot_fail else kind,
+        analysis.forces_at_means_mn[m],
+        *by_kind.values(),
+    )
+
+
+def _steel_weight_mn(study: Study) -> float:
+    return steel_volume_m3(study.jacket.frame) * study.jacket.steel.unit_weight_kn_m3 * MN_PER_KN

@@ -1,0 +1,67 @@
+"""Direct loads: the solver or the sampler asks for member forces, and the full model answers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from designpoint.core.events import Event
+from designpoint.core.expr import Expr, symbol
+from designpoint.core.joint import RESERVED, Joint
+from designpoint.core.methods import Method
+from designpoint.core.results import Result
+from designpoint.rpc.basis import Basis
+from designpoint.rpc.messages import from_message, to_message
+from designpoint.rpc.models import event_message, graph_message, joint_message
+from designpoint.rpc.peers import Peers
+from designpoint.structural.jacket.full_model import FullModel
+from designpoint.v1 import methods_pb2
+from designpoint.v1.model_pb2 import Ask, CallerModel, Case, Model, Tell
+from designpoint.v1.sampler_pb2 import Sampled, SampleRequest
+from designpoint.v1.solver_pb2 import SolveRequest, SolveResponse
+
+# Runs of the full model for one search, and for one sampling that states no number of samples.
+_SEARCH_BUDGET = 20_000
+_SAMPLING_BUDGET = 300_000
+
+
+def asked_force(member: int) -> Expr:
+    return symbol(f"{RESERVED}force{member}")
+
+
+@dataclass(frozen=True, eq=False)
+class Direct:
+    full: FullModel
+    basis: Basis
+    peers: Peers
+
+    def reliability(
+        self,
+        margins: Mapping[str, Expr],
+        failure: Event,
+        members: Sequence[int],
+        method: Method,
+        joint: Joint,
+    ) -> Result:
+        """The margins use the `asked_force` of these members. `joint` begins with the study's."""
+
+        def answer(ask: Ask) -> Tell:
+            points = np.array(ask.values).reshape(-1, len(ask.names))
+            return Tell(values=self.full.forces_mn(points, members).ravel().tolist())
+
+        budget = _SEARCH_BUDGET + (method.samples or _SAMPLING_BUDGET) * method.is_sampling
+        outputs = [asked_force(member).name for member in members]
+        model = Model(
+            joint=joint_message(joint),
+            graph=graph_message(margins),
+            caller_model=CallerModel(outputs=outputs, max_evaluations=budget),
+        )
+        case, wanted = Case(failure=event_message(failure)), to_message(method, methods_pb2.Method)
+        call = self.basis.call
+        if method.is_sampling:
+            sampling = SampleRequest(model=model, case=case, method=wanted, seed=self.basis.seed)
+            return from_message(self.peers.invoke(sampling, Sampled, call, answer).result, Result)
+        search = SolveRequest(model=model, cases=[case], method=wanted)
+        return from_message(
+            self.peers.invoke(search, SolveResponse, call, answer).results[0], Result
+        )

@@ -1,0 +1,158 @@
+"""Checks of the load model at the design points, and the warnings that follow from them."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from designpoint.core.results import Status
+from designpoint.structural.jacket.analysis import Analysis, Rating
+from designpoint.structural.jacket.capacity import TENSION, Mode, mode_name
+from designpoint.structural.jacket.fit_error import TransferFit, scatter_is_doubtful
+from designpoint.structural.jacket.model import listed
+from designpoint.structural.jacket.points import Formulas, design_point, slope_at
+from designpoint.structural.jacket.response import storm_doubts
+
+_CHECKED_MODES = 12
+# Modes within this of the lowest beta, or of the target, bear on the answer.
+_RELEVANT_GAP = 1.5
+# Shifts in beta: one that earns a warning, and one that voids fitted functions.
+_NOTABLE_SHIFT, _UNUSABLE_SHIFT = 0.05, 0.25
+_NOTABLE_SHEAR_ERROR = 0.05
+_PASSED_ON = 3
+# Above this diameter over thickness a wall may buckle locally before the column does.
+_THIN_WALL = 60
+_ADVICE = "Confirm with load_model: direct."
+
+
+def checked(analysis: Analysis, ratings: Mapping[Mode, Rating]) -> dict[Mode, Rating]:
+    """The ratings, with what their design points show about the transfer functions."""
+    basis, marked = analysis.basis, dict(ratings)
+    shifted = set() if analysis.study.direct else set(_worst(analysis, ratings))
+    for mode, rating in ratings.items():
+        form = rating.result.form
+        if form is None or (analysis.study.direct and not rating.screened):
+            continue
+        point, shift = design_point(form, basis)[None], None
+        if mode in shifted:
+            exact = analysis.full.forces_mn(point, [mode.member])[0, 0]
+            extra_mn = exact - analysis.transfer.forces_mn(point, basis)[0, mode.member]
+            gain_mpa = (
+                extra_mn
+                / analysis.study.jacket.frame.area_m2[mode.member]
+                * (-1 if mode.kind == TENSION else 1)
+            )
+            slope = slope_at(analysis.margins([mode])[mode], form, basis.joint)
+            shift = float(gain_mpa / slope) if slope and math.isfinite(gain_mpa) else None
+        marked[mode] = replace(
+            rating, extrapolated=analysis.transfer.outside(point)[0], direct_beta_shift=shift
+        )
+    return marked
+
+
+def judged_fit(analysis: Analysis, ratings: Mapping[Mode, Rating]) -> TransferFit:
+    """Given functions are the user's own model, so a shift in beta voids only fitted ones."""
+    if not analysis.study.transfer.given and any(
+        abs(ratings[mode].direct_beta_shift or 0) > _UNUSABLE_SHIFT
+        and not ratings[mode].extrapolated
+        for mode in _relevant(analysis, ratings)
+    ):
+        return replace(analysis.fit, status=Status.ROUTES_DISAGREE)
+    return analysis.fit
+
+
+def reliability_warnings(analysis: Analysis, ratings: Mapping[Mode, Rating]) -> Iterator[str]:
+    study = analysis.study
+    if faulty := [mode for mode, rating in ratings.items() if rating.status is not Status.OK]:
+        others = f" Nor can {len(faulty) - 1:,} other modes." if faulty[1:] else ""
+        summary = ratings[faulty[0]].result.summary
+        yield f"The result for {mode_name(study, faulty[0])} cannot be trusted. {summary}{others}"
+    warned = [mode for mode in _relevant(analysis, ratings) if ratings[mode].result.warnings]
+    for mode in warned[:_PASSED_ON]:
+        yield from (
+            f"For {mode_name(study, mode)}: {text}" for text in ratings[mode].result.warnings
+        )
+    if warned[_PASSED_ON:]:
+        yield f"{len(warned) - _PASSED_ON:,} more likely modes have warnings in their own results."
+    if not study.direct:
+        yield from _about_the_transfer_functions(analysis, ratings)
+    yield from _about_the_design_storms(analysis, ratings)
+    frame = study.jacket.frame
+    thin = np.flatnonzero(frame.diameter_m > _THIN_WALL * (1 + 1e-9) * frame.thickness_m)
+    if study.jacket.steel.yield_fraction is None and len(thin):
+        yield (
+            f"Members {listed(frame.member_ids[m] for m in thin)} have a diameter of over "
+            f"{_THIN_WALL} thicknesses. Their walls may buckle locally, which is not checked."
+        )
+
+
+def _about_the_transfer_functions(
+    analysis: Analysis, ratings: Mapping[Mode, Rating]
+) -> Iterator[str]:
+    fit, study = analysis.fit, analysis.study
+    if outside := [mode for mode, rating in ratings.items() if rating.extrapolated]:
+        mode = min(outside, key=lambda mode: ratings[mode].rank)
+        form = ratings[mode].result.form
+        assert form is not None
+        height, current = analysis.transfer.runs.height_and_current(
+            design_point(form, analysis.basis)[None]
+        )[0]
+        heights, currents = fit.height_range_m, fit.current_range_m_s
+        yield (
+            f"{len(outside):,} of {len(ratings):,} design points lie outside the range of the "
+            f"transfer functions (heights {heights.lower:.3g} to {heights.upper:.3g} m, currents "
+            f"{currents.lower:.3g} to {currents.upper:.3g} m/s). The likeliest is that of "
+            f"{mode_name(study, mode)}: beta {ratings[mode].rank:.2f}, at {height:.3g} m and "
+            f"{current:.3g} m/s."
+        )
+    shifts = {mode: ratings[mode].direct_beta_shift or 0.0 for mode in _relevant(analysis, ratings)}
+    if shifts and abs(shifts[mode := max(shifts, key=lambda m: abs(shifts[m]))]) > _NOTABLE_SHIFT:
+        yield (
+            f"With the loads recomputed at its design point, the beta of {mode_name(study, mode)} "
+            f"changes by about {shifts[mode]:+.2f}. {_ADVICE}"
+        )
+    if fit.shear_error > _NOTABLE_SHEAR_ERROR:
+        yield f"Transfer functions miss the base shear by up to {fit.shear_error:.0%}. {_ADVICE}"
+    if scatter_is_doubtful(fit, analysis.transfer):
+        yield (
+            f"The transfer functions, with their parabolas in {listed(fit.expanded_variables)}, "
+            f"miss the full model's stresses by up to {fit.scatter_error_mpa:.3g} MPa. {_ADVICE}"
+        )
+
+
+def _about_the_design_storms(analysis: Analysis, ratings: Mapping[Mode, Rating]) -> Iterator[str]:
+    """Doubts about the wave that fails a member, beyond those about the mean wave."""
+    study, basis = analysis.study, analysis.basis
+    known = {kind for kind, _ in storm_doubts(study.jacket)}
+    shaping = Formulas(list(study.shaping.values()), basis.joint)
+    for mode in _relevant(analysis, ratings)[:_CHECKED_MODES]:
+        form = ratings[mode].result.form
+        assert form is not None
+        inputs = shaping(design_point(form, basis)[None])[0].tolist()
+        for kind, text in storm_doubts(
+            study.jacket.with_values(zip(study.shaping, inputs, strict=True))
+        ):
+            if kind not in known:
+                known.add(kind)
+                yield f"At the design point of {mode_name(study, mode)}, {text}"
+
+
+def _ranked(ratings: Mapping[Mode, Rating]) -> list[Mode]:
+    return sorted((m for m, r in ratings.items() if r.result.form), key=lambda m: ratings[m].rank)
+
+
+def _worst(analysis: Analysis, ratings: Mapping[Mode, Rating]) -> list[Mode]:
+    """The likeliest modes, and the likeliest of each group that was sized."""
+    ranked, study = _ranked(ratings), analysis.study
+    first = {study.jacket.frame.groups[mode.member]: mode for mode in reversed(ranked)}
+    sized = study.sizing.groups if study.sizing else ()
+    return ranked[:_CHECKED_MODES] + [first[group.name] for group in sized if group.name in first]
+
+
+def _relevant(analysis: Analysis, ratings: Mapping[Mode, Rating]) -> list[Mode]:
+    ranked, sizing = _ranked(ratings), analysis.study.sizing
+    if not ranked:
+        return []
+    level = max(ratings[ranked[0]].rank, sizing.target_beta if sizing else -math.inf)
+    return [mode for mode in ranked if ratings[mode].rank <= level + _RELEVANT_GAP]

@@ -1,0 +1,82 @@
+"""Member forces with no approximation: loads and truss computed anew for each point."""
+
+from collections import OrderedDict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from designpoint.core.arrays import Floats
+from designpoint.rpc.basis import Basis
+from designpoint.structural.jacket.loads import Structure, load_factors
+from designpoint.structural.jacket.model import Slot
+from designpoint.structural.jacket.morison import shear_weights
+from designpoint.structural.jacket.points import Formulas
+from designpoint.structural.jacket.study import Study
+from designpoint.structural.jacket.waves import NoSolution
+
+# Runs are kept up to this many numbers, since searches for different members share points.
+_KEPT_NUMBERS = 16_000_000
+_KEPT_RUNS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class UnitRun:
+    """For a unit factor on each load case."""
+
+    # (cases, members).
+    forces_mn: Floats
+    shears_mn: Floats
+
+
+class FullModel:
+    def __init__(self, study: Study, basis: Basis) -> None:
+        self.study, self._call = study, basis.call
+        self.factors = Formulas(load_factors(study.symbolic), basis.joint)
+        self._shaping = Formulas(list(study.shaping.values()), basis.joint)
+        self._structure: tuple[tuple[float, ...], Structure] | None = None
+        self._kept: OrderedDict[bytes, Floats] = OrderedDict()
+
+    def inputs_at(self, point: Floats) -> dict[Slot, float]:
+        """The values of the inputs that shape the forces."""
+        return dict(zip(self.study.shaping, self._shaping(point[None])[0].tolist(), strict=True))
+
+    def run(self, inputs: Mapping[Slot, float]) -> UnitRun:
+        """Raises NoSolution if the inputs describe no wave or no structure."""
+        self._call.check()
+        if not np.isfinite(list(inputs.values())).all():
+            raise NoSolution("an input is not a finite number")
+        jacket = self.study.jacket.with_values(inputs.items())
+        key = tuple(value for slot, value in inputs.items() if slot.part in ("frame", "site"))
+        try:
+            with np.errstate(all="ignore"):
+                if self._structure is None or self._structure[0] != key:
+                    self._structure = key, Structure.of(jacket)
+                loads = self._structure[1].patterns(jacket)
+                forces = self._structure[1].truss.forces_mn(loads)
+        # SuperLU reports a singular matrix as a RuntimeError.
+        except (ArithmeticError, RuntimeError) as error:
+            raise NoSolution(str(error)) from None
+        if not np.isfinite(forces).all():
+            raise NoSolution("the loads are too large to compute")
+        return UnitRun(forces, (loads * shear_weights(jacket.frame, jacket.storm)).sum(axis=(1, 2)))
+
+    def forces_mn(self, points: Floats, members: Sequence[int]) -> Floats:
+        """(points, members); NaN at a point that has no solution."""
+        forces = np.full((len(points), len(members)), np.nan)
+        rows = zip(self.factors(points), self._shaping(points), strict=True)
+        for row, (factors, inputs) in enumerate(rows):
+            with suppress(NoSolution), np.errstate(all="ignore"):
+                forces[row] = factors @ self._unit_forces(inputs)[:, members]
+        return forces
+
+    def _unit_forces(self, inputs: Floats) -> Floats:
+        key = inputs.tobytes()
+        if key not in self._kept:
+            forces = self.run(dict(zip(self.study.shaping, inputs.tolist(), strict=True))).forces_mn
+            if len(self._kept) >= min(_KEPT_NUMBERS / forces.size, _KEPT_RUNS):
+                self._kept.popitem(last=False)
+            self._kept[key] = forces
+        self._kept.move_to_end(key)
+        return self._kept[key]

@@ -1,0 +1,161 @@
+"""A jacket and its site as numbers. jacket_inputs.proto describes each input.
+
+Lengths are in m, forces in MN and stresses in MPa, so that a force over an area is a stress.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from designpoint.core.arrays import Bools, Floats, Ints
+from designpoint.core.expr import Expr, Scalar
+
+GRAVITY_M_S2 = 9.81
+MN_PER_N = 1e-6
+MN_PER_KN = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    node_ids: tuple[str, ...]
+    position_m: Floats
+    supported: Bools
+    member_ids: tuple[str, ...]
+    groups: tuple[str, ...]
+    # For each member, the positions of its two nodes.
+    ends: Ints
+    diameter_m: Floats
+    thickness_m: Floats
+    flooded: Bools
+
+    @property
+    def span_m(self) -> Floats:
+        return self.position_m[self.ends[:, 1]] - self.position_m[self.ends[:, 0]]
+
+    @property
+    def length_m(self) -> Floats:
+        return np.linalg.norm(self.span_m, axis=1)
+
+    @property
+    def area_m2(self) -> Floats:
+        return tube_area_m2(self.diameter_m, self.thickness_m)
+
+
+@dataclass(frozen=True, eq=False)
+class Steel:
+    youngs_modulus_mpa: float
+    unit_weight_kn_m3: float
+    # For each member.
+    yield_strength_mpa: Floats
+    effective_length_factor: Floats
+    # None when members buckle.
+    yield_fraction: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Topside:
+    deck_nodes: Ints
+    weight_mn: float
+    loaded_nodes: Ints
+    point_loads_mn: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Wind:
+    speed_m_s: float
+    area_m2: float
+    bottom_z_m: float
+    top_z_m: float
+    shape_coefficient: float
+    air_density_kg_m3: float
+    profile_exponent: float
+    reference_height_m: float
+    heading_deg: float
+    uniform_pressure: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """What the sea does to members even when it is calm."""
+
+    depth_m: float
+    buoyancy_kn_m3: float
+    diameter_factor: float
+    # A row for each zone: bottom z, top z, thickness, density.
+    growth: Floats
+    # Loads are integrated over strips of at most this length.
+    strip_m: float
+
+
+@dataclass(frozen=True, eq=False)
+class Storm:
+    heading_deg: float
+    # Zero for no wave.
+    height_m: float
+    period_s: float
+    theory: str
+    stretching: str
+    # None for the place of the greatest base shear.
+    crest_position_m: float | None
+    current_m_s: float
+    current_heading_deg: float
+    # Rows of z and factor.
+    current_profile: Floats
+    inertia_coefficient: float
+    drag_coefficient: float
+    water_density_kg_m3: float
+    shear_excludes_supports: bool
+
+
+class Slot(NamedTuple):
+    """The place of one number in a Jacket."""
+
+    part: str
+    name: str
+    entry: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Jacket:
+    frame: Frame
+    steel: Steel
+    topside: Topside
+    site: Site
+    storm: Storm
+    wind: Wind | None
+
+    def with_values(self, values: Iterable[tuple[Slot, Scalar]]) -> Jacket:
+        """A copy with other numbers. Expressions may stand for them, to trace a formula."""
+        changes: dict[str, dict[str, Any]] = {}
+        for (part, name, entry), value in values:
+            fields = changes.setdefault(part, {})
+            if not entry:
+                fields[name] = value
+                continue
+            if name not in fields:
+                fields[name] = getattr(getattr(self, part), name).copy()
+            if isinstance(value, Expr) and fields[name].dtype != object:
+                fields[name] = fields[name].astype(object)
+            fields[name][entry] = value
+        return replace(self, **{p: replace(getattr(self, p), **f) for p, f in changes.items()})
+
+
+def tube_area_m2(diameter_m: Any, thickness_m: Any) -> Any:
+    return math.pi * thickness_m * (diameter_m - thickness_m)
+
+
+def direction(heading_deg: float) -> Floats:
+    angle = math.radians(heading_deg)
+    return np.array([math.cos(angle), math.sin(angle), 0.0])
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """Ids for a message, cut short."""
+    quoted = [f"'{name}'" for name in names]
+    rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest

@@ -1,0 +1,140 @@
+"""The response to one set of numbers. jacket_results.proto describes each field."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from designpoint.core.arrays import Floats
+from designpoint.structural.jacket.loads import CASES, Structure, load_factors
+from designpoint.structural.jacket.model import Jacket, direction, listed
+from designpoint.structural.jacket.morison import shear_weights
+from designpoint.structural.jacket.strips import Strips
+from designpoint.structural.jacket.waves import CALM, NoSolution, wave_doubts, wave_of
+
+# Beyond this diameter over wavelength a member scatters the wave.
+_SLENDER = 0.2
+_SMALL_ROTATION_RAD = 0.05
+
+
+@dataclass(frozen=True)
+class NodeResponse:
+    id: str
+    position_m: Sequence[float]
+    displacement_m: Sequence[float]
+    reaction_mn: Sequence[float]
+
+
+@dataclass(frozen=True)
+class MemberResponse:
+    id: str
+    node_i: str
+    node_j: str
+    length_m: float
+    area_m2: float
+    force_mn: float
+    stress_mpa: float
+
+
+@dataclass(frozen=True)
+class LoadCase:
+    name: str
+    base_shear_mn: float
+    vertical_mn: float
+    overturning_mn_m: float
+    x_mn: Sequence[float]
+    y_mn: Sequence[float]
+    z_mn: Sequence[float]
+    stress_mpa: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Response:
+    nodes: Sequence[NodeResponse]
+    members: Sequence[MemberResponse]
+    load_cases: Sequence[LoadCase]
+    depth_m: float
+    wavelength_m: float | None
+    crest_position_m: float | None
+
+
+def respond(jacket: Jacket) -> Response:
+    frame, structure = jacket.frame, Structure.of(jacket)
+    morison, truss = structure.morison(jacket), structure.truss
+    loads = structure.patterns(jacket, morison) * np.array(load_factors(jacket))[:, None, None]
+    forces = truss.forces_mn(loads)
+    load, force = loads.sum(axis=0), forces.sum(axis=0)
+    if not np.isfinite(force).all():
+        raise NoSolution("the loads are too large to compute")
+    moved = truss.displacements_m(load[None], jacket.steel.youngs_modulus_mpa)[0]
+    reactions = [
+        reaction.tolist() if supported else []
+        for reaction, supported in zip(
+            truss.reactions_mn(force, load), frame.supported, strict=True
+        )
+    ]
+    nodes = map(NodeResponse, frame.node_ids, frame.position_m.tolist(), moved.tolist(), reactions)
+    ends = ([frame.node_ids[node] for node in end] for end in frame.ends.T)
+    numbers = (x.tolist() for x in (frame.length_m, frame.area_m2, force, force / frame.area_m2))
+    cases = zip(CASES, loads, forces, strict=True)
+    waves = morison.wave is not CALM
+    return Response(
+        list(nodes),
+        [MemberResponse(*row) for row in zip(frame.member_ids, *ends, *numbers, strict=True)],
+        [_load_case(jacket, name, nodal, axial) for name, nodal, axial in cases if nodal.any()],
+        jacket.site.depth_m,
+        morison.wave.length_m if waves else None,
+        morison.crest_position_m if waves else None,
+    )
+
+
+def _load_case(jacket: Jacket, name: str, loads: Floats, forces: Floats) -> LoadCase:
+    frame = jacket.frame
+    axis = np.cross([0.0, 0.0, 1.0], direction(jacket.storm.heading_deg))
+    x, y, z = loads.T.tolist()
+    shear = float((shear_weights(frame, jacket.storm) * loads).sum())
+    moment = float(np.cross(frame.position_m, loads).sum(axis=0) @ axis)
+    return LoadCase(name, shear, sum(z), moment, x, y, z, (forces / frame.area_m2).tolist())
+
+
+def response_warnings(jacket: Jacket, response: Response) -> Iterator[str]:
+    frame = jacket.frame
+    yield from (f"At the means, {text}" for _, text in storm_doubts(jacket))
+    moved = np.array([node.displacement_m for node in response.nodes])
+    turned = (
+        np.linalg.norm(moved[frame.ends[:, 1]] - moved[frame.ends[:, 0]], axis=1) / frame.length_m
+    )
+    if turned.max() > _SMALL_ROTATION_RAD:
+        yield (
+            f"At the means, member '{frame.member_ids[turned.argmax()]}' turns or stretches by "
+            f"{turned.max():.0%} of its length, which is too much for a linear analysis. Check "
+            "the units, and look for a near mechanism."
+        )
+
+
+def storm_doubts(jacket: Jacket) -> Iterator[tuple[str, str]]:
+    """Where the wave theory or Morison's formula does not hold: each doubt's kind and wording."""
+    frame, site = jacket.frame, jacket.site
+    try:
+        wave = wave_of(jacket.storm, site.depth_m)
+    except NoSolution as error:
+        yield "no wave", f"{error}."
+        return
+    if wave is CALM:
+        return
+    yield from wave_doubts(jacket.storm, wave, site.depth_m)
+    crest_z = site.depth_m + wave.crest_m
+    strips = Strips.of(frame, site)
+    wet = (strips.middle_z_m > 0) & (strips.middle_z_m < crest_z)
+    thick = np.unique(
+        strips.member[wet & (strips.hydrodynamic_diameter_m > _SLENDER * wave.length_m)]
+    )
+    if len(thick):
+        names = listed(frame.member_ids[m] for m in thick)
+        text = f"are too thick for Morison's formula: over {_SLENDER} of the wavelength"
+        yield "thick", f"members {names} {text}, {wave.length_m:.3g} m."
+    if crest_z > frame.position_m[jacket.topside.deck_nodes, 2].min(initial=np.inf):
+        yield (
+            "deck",
+            f"the crest (z = {crest_z:.4g} m) reaches the deck, whose wave load is left out.",
+        )
