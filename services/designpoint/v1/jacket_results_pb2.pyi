@@ -54,7 +54,7 @@ class JacketMemberReliability(_message.Message):
     group: _builtins.str
     status: _results_pb2.Status.ValueType
     beta: _builtins.float
-    """The lower of tension and compression. Absent if it is unknown, or the member cannot fail."""
+    """The lower of tension and compression. Absent if it is unknown, or if both are taken as safe."""
     pf: _builtins.float
     """Of that mode."""
     mode: Global___JacketMode.ValueType
@@ -101,6 +101,7 @@ class JacketModeReliability(_message.Message):
     EXTRAPOLATED_FIELD_NUMBER: _builtins.int
     SCREENED_FIELD_NUMBER: _builtins.int
     DIRECT_BETA_SHIFT_FIELD_NUMBER: _builtins.int
+    BETA_ABOVE_FIELD_NUMBER: _builtins.int
     margin_at_means_mpa: _builtins.float
     """Capacity less stress."""
     extrapolated: _builtins.bool
@@ -110,6 +111,10 @@ class JacketModeReliability(_message.Message):
     direct_beta_shift: _builtins.float
     """With transfer functions, for the worst members: the first-order change in beta when loads and
     truss are computed anew at the design point.
+    """
+    beta_above: _builtins.float
+    """The search did not settle, but nothing fails this near the origin (at least 8), so the mode is
+    taken as safe.
     """
     @_builtins.property
     def result(self) -> _results_pb2.Result:
@@ -123,13 +128,19 @@ class JacketModeReliability(_message.Message):
         extrapolated: _builtins.bool = ...,
         screened: _builtins.bool = ...,
         direct_beta_shift: _builtins.float | None = ...,
+        beta_above: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_direct_beta_shift", b"_direct_beta_shift", "direct_beta_shift", b"direct_beta_shift", "result", b"result"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_beta_above", b"_beta_above", "_direct_beta_shift", b"_direct_beta_shift", "beta_above", b"beta_above", "direct_beta_shift", b"direct_beta_shift", "result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_direct_beta_shift", b"_direct_beta_shift", "direct_beta_shift", b"direct_beta_shift", "extrapolated", b"extrapolated", "margin_at_means_mpa", b"margin_at_means_mpa", "result", b"result", "screened", b"screened"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beta_above", b"_beta_above", "_direct_beta_shift", b"_direct_beta_shift", "beta_above", b"beta_above", "direct_beta_shift", b"direct_beta_shift", "extrapolated", b"extrapolated", "margin_at_means_mpa", b"margin_at_means_mpa", "result", b"result", "screened", b"screened"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__beta_above: _TypeAlias = _typing.Literal["beta_above"]  # noqa: Y015
+    _WhichOneofArgType__beta_above: _TypeAlias = _typing.Literal["_beta_above", b"_beta_above"]  # noqa: Y015
     _WhichOneofReturnType__direct_beta_shift: _TypeAlias = _typing.Literal["direct_beta_shift"]  # noqa: Y015
     _WhichOneofArgType__direct_beta_shift: _TypeAlias = _typing.Literal["_direct_beta_shift", b"_direct_beta_shift"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__beta_above) -> _WhichOneofReturnType__beta_above | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__direct_beta_shift) -> _WhichOneofReturnType__direct_beta_shift | None: ...
 
 Global___JacketModeReliability: _TypeAlias = JacketModeReliability  # noqa: Y015

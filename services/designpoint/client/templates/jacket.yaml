@@ -22,9 +22,9 @@ jacket:
     - {id: leg-A, node_i: A0, node_j: A1, group: leg, diameter_m: 0.9, thickness_m: 0.016}
     - {id: leg-B, node_i: B0, node_j: B1, group: leg, diameter_m: 0.9, thickness_m: 0.016}
     - {id: leg-C, node_i: C0, node_j: C1, group: leg, diameter_m: 0.9, thickness_m: 0.016}
-    - {id: brace-AB, node_i: A0, node_j: B1, group: brace, diameter_m: 0.5, thickness_m: 0.012}
-    - {id: brace-BC, node_i: B0, node_j: C1, group: brace, diameter_m: 0.5, thickness_m: 0.012}
-    - {id: brace-CA, node_i: C0, node_j: A1, group: brace, diameter_m: 0.5, thickness_m: 0.012}
+    - {id: brace-AB, node_i: A0, node_j: B1, group: brace, diameter_m: 0.45, thickness_m: 0.01}
+    - {id: brace-BC, node_i: B0, node_j: C1, group: brace, diameter_m: 0.45, thickness_m: 0.01}
+    - {id: brace-CA, node_i: C0, node_j: A1, group: brace, diameter_m: 0.45, thickness_m: 0.01}
     - {id: top-AB, node_i: A1, node_j: B1, group: top, diameter_m: 0.3, thickness_m: 0.008}
     - {id: top-BC, node_i: B1, node_j: C1, group: top, diameter_m: 0.3, thickness_m: 0.008}
     - {id: top-CA, node_i: C1, node_j: A1, group: top, diameter_m: 0.3, thickness_m: 0.008}

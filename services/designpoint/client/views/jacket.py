@@ -39,7 +39,7 @@ def blocks(answer: JacketResult) -> Iterator[Block]:
         yield Sentence(
             f"Over heights of {heights.lower:.3g} to {heights.upper:.3g} m and currents of "
             f"{currents.lower:.3g} to {currents.upper:.3g} m/s, the transfer functions are within "
-            f"{fit.shear_error:.1%} of Morison's base shear and {fit.stress_error_mpa:.1f} MPa of "
+            f"{fit.shear_error:.2%} of Morison's base shear and {fit.stress_error_mpa:.2f} MPa of "
             f"its stresses.{verdict}"
         )
     if answer.response.members:
@@ -104,7 +104,7 @@ def _reliability(answer: JacketResult) -> Iterator[Block]:
             (
                 member.id,
                 member.group,
-                enum_word(member, "mode") or "cannot fail",
+                enum_word(member, "mode") or "none found",
                 optional(member, "beta"),
                 optional(member, "pf"),
                 enum_word(_governing(member), "method"),

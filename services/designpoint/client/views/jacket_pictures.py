@@ -93,7 +93,7 @@ def _draw(
     figure.legend(loc="upper left")
     rising = worst < best
     scale = ScalarMappable(
-        Normalize(*sorted(worst_and_best)), palette if rising else palette.reversed()
+        Normalize(min(worst, best), max(worst, best)), palette if rising else palette.reversed()
     )
     figure.colorbar(
         scale, ax=axes, label=quantity, shrink=0.7, extend="max" if rising else "neither"

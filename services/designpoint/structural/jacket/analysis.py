@@ -19,7 +19,7 @@ from designpoint.structural.jacket.capacity import Mode, margin_mpa, mode_name
 from designpoint.structural.jacket.direct import Direct, asked_force
 from designpoint.structural.jacket.fit_error import TransferFit, measure_fit, scatter_is_doubtful
 from designpoint.structural.jacket.full_model import FullModel
-from designpoint.structural.jacket.points import Formulas, mean_point
+from designpoint.structural.jacket.points import Formulas, holds_within, mean_point
 from designpoint.structural.jacket.sea_runs import SeaRuns
 from designpoint.structural.jacket.study import Study
 from designpoint.structural.jacket.transfer import Transfer
@@ -27,7 +27,7 @@ from designpoint.structural.jacket.transfer import Transfer
 FORM = Method(MethodName.FORM)
 _BATCH = 200
 _FEW_VARIABLES = 24
-# Direct loads leave to transfer functions the modes above this beta and this far above the worst.
+# A mode is remote if it lies above this beta, and this far above the worst mode.
 _REMOTE_BETA, _REMOTE_GAP = 8.0, 3.0
 # Modes are sampled down to these probabilities by FORM, and keep FORM's result below them.
 _LEAST_SAMPLED_PF, _LEAST_PLAIN_PF = 1e-9, 1e-4
@@ -41,9 +41,13 @@ class Rating:
     extrapolated: bool = False
     screened: bool = False
     direct_beta_shift: float | None = None
+    beta_above: float | None = None
 
     @property
     def cannot_fail(self) -> bool:
+        """Or only so far out that no search settles there."""
+        if self.beta_above is not None:
+            return True
         return self.result.status is Status.NO_DESIGN_POINT and self.margin_at_means_mpa > 0
 
     @property
@@ -90,13 +94,18 @@ class Analysis:
             at_means = Formulas(loaded, self.basis.joint)(mean_point(self.basis)[None])[0].tolist()
             results = self._by_transfer(batch, method)
             ratings |= zip(batch, map(Rating, results, at_means), strict=True)
+        remote = _remote_beta(ratings)
+        for mode in [mode for mode, rating in ratings.items() if rating.status is not Status.OK]:
+            margin = self._margins([mode], self.transfer.force_mn)[mode]
+            if holds_within(margin, self.basis.joint, remote):
+                ratings[mode] = replace(ratings[mode], beta_above=remote)
         if self.study.direct:
             ratings = {mode: replace(rating, screened=True) for mode, rating in ratings.items()}
             near = self._within_reach(ratings)
             for done, mode in enumerate(near):
                 self.basis.call.report("members, by direct loads", done, len(near))
                 result = _brief(self.any_fails(self.margins([mode]), method))
-                ratings[mode] = replace(ratings[mode], result=result, screened=False)
+                ratings[mode] = Rating(result, ratings[mode].margin_at_means_mpa)
         return ratings
 
     def sample(self, ratings: Mapping[Mode, Rating], method: Method) -> dict[Mode, Rating]:
@@ -145,9 +154,13 @@ class Analysis:
         """All modes but those that sound transfer functions show to be remote."""
         if scatter_is_doubtful(self.fit, self.transfer):
             return list(ratings)
-        worst = min((r.rank for r in ratings.values() if math.isfinite(r.rank)), default=math.inf)
-        remote = max(_REMOTE_BETA, worst + _REMOTE_GAP)
+        remote = _remote_beta(ratings)
         return [mode for mode, rating in ratings.items() if rating.rank <= remote]
+
+
+def _remote_beta(ratings: Mapping[Mode, Rating]) -> float:
+    worst = min((r.rank for r in ratings.values() if math.isfinite(r.rank)), default=0.0)
+    return max(_REMOTE_BETA, worst + _REMOTE_GAP)
 
 
 def _brief(result: Result) -> Result:

@@ -7,7 +7,7 @@ On a unit length, with a and v the water's acceleration and velocity normal to t
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numba
 import numpy as np
@@ -29,6 +29,16 @@ _CREST_TRIALS = 24
 # Two peaks of base shear this close among the trials are both refined.
 _RIVAL_PEAK = 0.05
 _GAUSS_POINTS = (0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3))
+
+Function = TypeVar("Function")
+
+
+def _compiled(function: Function) -> Function:
+    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+
+
+def _inlined(function: Function) -> Function:
+    return numba.njit(inline="always")(function)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +115,7 @@ def _highest(shear: Callable[[float], float], centre_m: float, length_m: float) 
     return best
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@_compiled
 def _add_loads(
     position: Floats,
     ends: Ints,
@@ -159,13 +169,13 @@ def _add_loads(
 _Vector = tuple[float, float, float]
 
 
-@numba.njit(inline="always")
+@_inlined
 def _normal(v: _Vector, axis: _Vector) -> _Vector:
     along = v[0] * axis[0] + v[1] * axis[1] + v[2] * axis[2]
     return v[0] - along * axis[0], v[1] - along * axis[1], v[2] - along * axis[2]
 
 
-@numba.njit(inline="always")
+@_inlined
 def _surface(harmonics: Floats, cos: float) -> float:
     elevation, before, cos_j = 0.0, 1.0, cos
     for j in range(harmonics.shape[1]):
@@ -174,7 +184,7 @@ def _surface(harmonics: Floats, cos: float) -> float:
     return elevation
 
 
-@numba.njit(inline="always")
+@_inlined
 def _kinematics(
     flow: _Flow, harmonics: Floats, profile: Floats, phase: float, z: float
 ) -> tuple[_Vector, _Vector]:
@@ -208,7 +218,7 @@ def _kinematics(
     return velocity, (du * along_x, du * along_y, dw)
 
 
-@numba.njit(inline="always")
+@_inlined
 def _interpolated(profile: Floats, z: float) -> float:
     """np.interp, which in numba allocates for each call."""
     factor = profile[0, 1]

@@ -12,6 +12,8 @@ from designpoint.core.problem import Space
 from designpoint.core.results import FormDetail, Interval
 from designpoint.rpc.basis import Basis
 
+_SCAN_POINTS, _DESCENTS, _DESCENT_STEPS = 1024, 32, 40
+
 
 class Formulas:
     """Compiled once; a call gives a row of values for each point."""
@@ -61,6 +63,25 @@ def slope_at(margin: Expr, form: FormDetail, joint: Joint) -> float:
     scores = {variable.name: variable.u for variable in form.variables}
     u = np.array([[scores[space.joint.names[axis]] for axis in space.axes]])
     return float(np.linalg.norm(space.derivative_tape(margin).gradients(u)[1]))
+
+
+def holds_within(margin: Expr, joint: Joint, radius: float) -> bool:
+    """Whether a scan of a ball in normal space, and descents from its lowest points, all hold."""
+    space = _space_of(margin, joint)
+    tape = space.derivative_tape(margin)
+    u = np.random.default_rng(0).standard_normal((_SCAN_POINTS, space.dimension))
+    u *= (radius * np.resize([1.0, 1.0, 0.7, 0.4], len(u)) / np.linalg.norm(u, axis=1))[:, None]
+    g = tape.values(u)
+    if not np.all(g > 0):
+        return False
+    u = u[np.argsort(g)[:_DESCENTS]]
+    for step in np.geomspace(radius / 2, radius / 50, _DESCENT_STEPS):
+        g, gradient = tape.gradients(u)
+        if not (np.all(g > 0) and np.isfinite(gradient).all()):
+            return False
+        u = u - step * gradient / np.linalg.norm(gradient, axis=1, keepdims=True).clip(1e-300)
+        u *= radius / np.linalg.norm(u, axis=1, keepdims=True).clip(radius)
+    return True
 
 
 def _space_of(value: Expr, joint: Joint) -> Space:

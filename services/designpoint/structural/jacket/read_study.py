@@ -189,7 +189,7 @@ def _group(message: pb.JacketGroupRange, frame: Frame) -> GroupRange:
     ends = ("min_thickness_m", "max_thickness_m")
     sizes: Sequence[float] = [message.min_thickness_m, message.max_thickness_m]
     if message.plates_m:
-        if message.HasField(ends[0]) or message.HasField(ends[1]):
+        if message.HasField("min_thickness_m") or message.HasField("max_thickness_m"):
             raise bad_input("plates_m", "give plates or a range of thickness, not both")
         if len(message.plates_m) > 1000:
             raise bad_input("plates_m", "give at most 1,000")

@@ -67,7 +67,7 @@ def respond(jacket: Jacket) -> Response:
     if not np.isfinite(force).all():
         raise NoSolution("the loads are too large to compute")
     moved = truss.displacements_m(load[None], jacket.steel.youngs_modulus_mpa)[0]
-    reactions = [
+    reactions: list[list[float]] = [
         reaction.tolist() if supported else []
         for reaction, supported in zip(
             truss.reactions_mn(force, load), frame.supported, strict=True

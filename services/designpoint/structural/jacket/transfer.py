@@ -99,7 +99,7 @@ class Transfer:
             values + slack < [r.lower for r in ranges],
             values - slack > [r.upper for r in ranges],
         )
-        return (below | above).any(axis=1).tolist()
+        return [bool(row.any()) for row in below | above]
 
 
 def _fitted(runs: SeaRuns, basis: Basis) -> Polynomials:

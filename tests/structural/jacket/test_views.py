@@ -1,0 +1,42 @@
+"""The template and the second example run, and their results can be shown."""
+
+import pytest
+
+from designpoint.client.gateway import result_of, run_study
+from designpoint.client.options import Overrides
+from designpoint.client.study import Source, Study, source_of
+from designpoint.client.views import blocks_of
+from designpoint.client.views.blocks import Picture, Table
+from designpoint.client.views.drawing import figure_of, image_of
+from designpoint.rpc.call import Call
+from designpoint.v1.results_pb2 import STATUS_OK
+from tests.structural.jacket.studies import EXAMPLES, TEMPLATE, tripod
+
+
+def shown(peers, source):
+    response = run_study(peers, source, Overrides((), 1), None, Call())
+    blocks = blocks_of(response)
+    (picture,) = (block for block in blocks if isinstance(block, Picture))
+    return result_of(response), {b.title: b for b in blocks if isinstance(b, Table)}, picture
+
+
+@pytest.mark.parametrize("path", [TEMPLATE, EXAMPLES / "three-legs.yaml"], ids=lambda p: p.name)
+def test_members_are_shown_worst_first_and_drawn(peers, path):
+    answer, tables, picture = shown(peers, Source.read(path))
+    rows = tables["Members, worst first"].rows
+    betas = [row[3] for row in rows if row[3] is not None]
+    assert len(rows) == len(answer.response.members) and betas == sorted(betas)
+    assert {
+        row[-1]
+        for table in ("Members, worst first", "Failure of any member")
+        for row in tables[table].rows
+    } == {"ok"}
+    assert answer.status == STATUS_OK
+    assert rows[0][0] in [text.get_text() for text in figure_of(picture).axes[0].texts]
+
+
+def test_a_response_alone_is_shown_and_ids_stay_text(peers):
+    study = tripod(response_only=True, members__0__id=r"$\bad{$")
+    _, tables, picture = shown(peers, source_of(Study(**study)))
+    assert [row[3] for row in tables["Reactions"].rows] == pytest.approx([8, 8, 8])
+    assert image_of(picture, "png").startswith(b"\x89PNG")
