@@ -10,8 +10,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.harness import embedded, interleaved, machine, peak_mib, prepared, table
 from ruamel.yaml import YAML
+
+from benchmarks.harness import embedded, interleaved, machine, peak_mib, prepared, table
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "jacket"
 # Legs along x and y, and bays, for about 500 and 5,000 members.
@@ -38,7 +39,9 @@ def generated(along_x, along_y, bays):
             others.append(((i + 1, j + 1, k), 0.3, 0.008))
         for other, diameter, thickness in others:
             ends = {"node_i": name(i, j, k), "node_j": name(*other)}
-            members.append({"id": len(members) + 1, **ends, "diameter_m": diameter, "thickness_m": thickness})
+            members.append(
+                {"id": len(members) + 1, **ends, "diameter_m": diameter, "thickness_m": thickness}
+            )
     jacket = study["jacket"]
     jacket["nodes"] = [
         {"id": name(i, j, k), "x_m": 10 * i, "y_m": 10 * j, "z_m": 58 * k / bays}
@@ -46,16 +49,22 @@ def generated(along_x, along_y, bays):
     ]
     jacket["members"] = members
     jacket["supports"] = [name(i, j, 0) for i, j in grid]
-    jacket["deck"] = {"nodes": [name(i, j, bays) for i, j in grid], "weight_mn": f"topside*{len(grid)}/3"}
+    jacket["deck"] = {
+        "nodes": [name(i, j, bays) for i, j in grid],
+        "weight_mn": f"topside*{len(grid)}/3",
+    }
     jacket["compression"] = {"yield_fraction": 0.75}
-    del jacket["sizing"]
+    jacket["sea"] |= {"inertia_coefficient": 1.2, "marine_growth": []}
+    del jacket["sizing"], study["variables"]["Cm"], study["variables"]["growth"]
     return study | {"methods": [{"method": "form", "search": "local"}]}
 
 
 def published():
     study, sizing = prepared(EXAMPLES / "study.yaml"), prepared(EXAMPLES / "sizing.yaml")
     with embedded(threads=1) as run:
-        seconds = interleaved({"study": lambda: run(study), "sizing": lambda: run(sizing)}, rounds=3)
+        seconds = interleaved(
+            {"study": lambda: run(study), "sizing": lambda: run(sizing)}, rounds=3
+        )
     rows = [
         ("48 members, both modes, and the system, by FORM", f"{seconds['study']:.2f}", 1),
         ("Sizing three groups, and the same for the sized jacket", f"{seconds['sizing']:.2f}", 10),
@@ -88,7 +97,14 @@ def growth():
         for count, seconds, cpu, mib in measured
     ]
     print("Generated jackets: fitted transfer functions, FORM with a local search, both modes.\n")
-    header = ("members", "seconds", "CPU seconds", "peak MiB", "CPU ms a further member", "KiB a further member")
+    header = (
+        "members",
+        "seconds",
+        "CPU seconds",
+        "peak MiB",
+        "CPU ms a further member",
+        "KiB a further member",
+    )
     print(table(header, rows))
 
 

@@ -4,7 +4,7 @@
 name: three-legged wellhead jacket
 variables:
   fy: {distribution: lognormal, mean: 390, cov: 0.06}
-  topside: {distribution: normal, mean: 22, cov: 0.07}
+  topside: {distribution: normal, mean: 28, cov: 0.07}
   H: {distribution: gumbel, mean: 10.5, std: 1.0}
   wind: {distribution: gumbel, mean: 30, std: 3}
   current: {distribution: weibull, mean: 0.8, std: 0.2}
@@ -40,5 +40,5 @@ jacket:
       leg: {plates_m: [0.016, 0.018, 0.020, 0.022, 0.025, 0.030, 0.035]}
       diagonal: {plates_m: [0.008, 0.010, 0.0125, 0.014, 0.016, 0.020]}
 # Members by the first method; the whole jacket by both.
-methods: [form, importance]
+methods: [form, {method: importance, target_cov: 0.02}]
 seed: 1

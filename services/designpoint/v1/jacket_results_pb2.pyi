@@ -107,7 +107,9 @@ class JacketModeReliability(_message.Message):
     extrapolated: _builtins.bool
     """It rests on transfer functions, and its design point lies outside their range."""
     screened: _builtins.bool
-    """With direct loads: so remote (beta above 8) that it was left to transfer functions."""
+    """With direct loads: left to transfer functions, because it is remote (beta above 8), or minor
+    (above 5) and the direct search had no answer.
+    """
     direct_beta_shift: _builtins.float
     """With transfer functions, for the worst members: the first-order change in beta when loads and
     truss are computed anew at the design point.
@@ -225,15 +227,17 @@ class JacketTransferFit(_message.Message):
     STRESS_ERROR_MPA_FIELD_NUMBER: _builtins.int
     SHEAR_TERMS_FIELD_NUMBER: _builtins.int
     EXPANDED_VARIABLES_FIELD_NUMBER: _builtins.int
-    SCATTER_ERROR_MPA_FIELD_NUMBER: _builtins.int
+    SCATTER_ERROR_FIELD_NUMBER: _builtins.int
     status: _results_pb2.Status.ValueType
     """ROUTES_DISAGREE when fitted functions are too far from the full model to be trusted."""
     shear_error: _builtins.float
     """The greatest over the ranges, as a share of the greatest base shear."""
     stress_error_mpa: _builtins.float
     """The greatest over the ranges and the members."""
-    scatter_error_mpa: _builtins.float
-    """With expanded variables: the greatest over the members and a scatter of all variables."""
+    scatter_error: _builtins.float
+    """With expanded variables: the greatest over the members and a scatter of all variables, as a
+    share of the member's capacity in compression.
+    """
     @_builtins.property
     def height_range_m(self) -> _results_pb2.Interval: ...
     @_builtins.property
@@ -256,15 +260,15 @@ class JacketTransferFit(_message.Message):
         stress_error_mpa: _builtins.float = ...,
         shear_terms: _abc.Iterable[Global___JacketShearTerm] | None = ...,
         expanded_variables: _abc.Iterable[_builtins.str] | None = ...,
-        scatter_error_mpa: _builtins.float | None = ...,
+        scatter_error: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_scatter_error_mpa", b"_scatter_error_mpa", "current_range_m_s", b"current_range_m_s", "height_range_m", b"height_range_m", "scatter_error_mpa", b"scatter_error_mpa"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_scatter_error", b"_scatter_error", "current_range_m_s", b"current_range_m_s", "height_range_m", b"height_range_m", "scatter_error", b"scatter_error"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_scatter_error_mpa", b"_scatter_error_mpa", "current_range_m_s", b"current_range_m_s", "expanded_variables", b"expanded_variables", "height_range_m", b"height_range_m", "scatter_error_mpa", b"scatter_error_mpa", "shear_error", b"shear_error", "shear_terms", b"shear_terms", "status", b"status", "stress_error_mpa", b"stress_error_mpa"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_scatter_error", b"_scatter_error", "current_range_m_s", b"current_range_m_s", "expanded_variables", b"expanded_variables", "height_range_m", b"height_range_m", "scatter_error", b"scatter_error", "shear_error", b"shear_error", "shear_terms", b"shear_terms", "status", b"status", "stress_error_mpa", b"stress_error_mpa"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__scatter_error_mpa: _TypeAlias = _typing.Literal["scatter_error_mpa"]  # noqa: Y015
-    _WhichOneofArgType__scatter_error_mpa: _TypeAlias = _typing.Literal["_scatter_error_mpa", b"_scatter_error_mpa"]  # noqa: Y015
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__scatter_error_mpa) -> _WhichOneofReturnType__scatter_error_mpa | None: ...
+    _WhichOneofReturnType__scatter_error: _TypeAlias = _typing.Literal["scatter_error"]  # noqa: Y015
+    _WhichOneofArgType__scatter_error: _TypeAlias = _typing.Literal["_scatter_error", b"_scatter_error"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__scatter_error) -> _WhichOneofReturnType__scatter_error | None: ...
 
 Global___JacketTransferFit: _TypeAlias = JacketTransferFit  # noqa: Y015
 

@@ -34,7 +34,7 @@ def refusal(check, study):
 @pytest.mark.parametrize(
     ("changes", "place", "cause"),
     [
-        ({"members": MEMBERS[:-1]}, "members", "mechanism: nodes"),
+        ({"members": [*MEMBERS[:3], *MEMBERS[4:]]}, "members", "mechanism: nodes '"),
         (
             {"supports": ["A0", "B0"], "members": [*MEMBERS, tube("A0", "C0"), tube("B0", "C0")]},
             "members",

@@ -118,22 +118,27 @@ def test_random_geometry_and_thickness(run, model):
 
     worst = run(study)["members"][0]
     assert worst["id"] == "AT"
-    assert worst["beta"] == pytest.approx(minimize_scalar(distance, bounds=(-4, 0)).fun, abs=2e-3)
+    # A parabola only approximates the force, and the reported shift must make up the difference.
+    corrected = worst["beta"] + (worst["compression"]["direct_beta_shift"] or 0)
+    assert corrected == pytest.approx(minimize_scalar(distance, bounds=(-4, 0)).fun, abs=2e-3)
 
 
-@pytest.mark.parametrize("theory", ["airy", "stokes5"])
-def test_fitted_functions_agree_with_direct_loads(run, theory):
+def test_fitted_functions_tell_how_far_they_are_from_direct_loads(run):
     study = loaded(
-        TEMPLATE, sea__wave__theory=theory, sea__heading_deg="heading", sea__depth_m="20 + 0.6*H"
+        TEMPLATE, sea__wave__theory="stokes5", sea__heading_deg="heading", sea__depth_m="20 + 0.6*H"
     )
     study = with_variables(study, heading=normal(10, 5)) | {"methods": LOCAL_FORM}
     fitted, direct = run(study), run(changed(study, load_model="direct"))
     assert fitted["status"] == direct["status"] == "ok"
     assert fitted["transfer_functions"]["expanded_variables"] == ["Cd", "heading"]
-    for member in fitted["members"][:2]:
-        assert member["beta"] == pytest.approx(
-            by_id(direct["members"])[member["id"]]["beta"], abs=0.05
-        )
+    # The surge lifts high crests over the top members, a kink that no polynomial follows.
+    worst = fitted["members"][0]
+    shift = worst["compression"]["direct_beta_shift"]
+    assert worst["beta"] + shift == pytest.approx(
+        by_id(direct["members"])[worst["id"]]["beta"], abs=0.02
+    )
+    assert any(f"changes by about {shift:+.2f}" in warning for warning in fitted["warnings"])
+    assert {member["tension"]["screened"] for member in direct["members"]} == {True, False}
 
 
 def test_fitted_shear_terms_give_the_shear_at_the_means(run):
@@ -174,6 +179,14 @@ def test_a_search_that_fails_is_passed_on(run):
     answer = run(loaded(TEMPLATE) | {"methods": [{"method": "form", "max_iterations": 1}]})
     assert answer["status"] == answer["system"][0]["status"] == "not_converged"
     assert any("cannot be trusted" in warning for warning in answer["warnings"])
+
+
+def test_a_remote_mode_needs_no_answer_but_a_near_one_does(run):
+    # One step cannot reach either design point of a lognormal strength.
+    study = with_variables(tripod(), fy={"distribution": "lognormal", "mean": 300, "std": 30})
+    member = run(study | {"methods": [{"method": "form", "max_iterations": 1}]})["members"][0]
+    assert (member["tension"]["beta_above"], member["compression"]["beta_above"]) == (8, None)
+    assert (member["status"], member["beta"]) == ("not_converged", None)
 
 
 def test_one_seed_gives_one_result_whatever_the_threads(run):

@@ -53,14 +53,16 @@ def _draw(
 ) -> None:
     from matplotlib import colormaps
     from matplotlib.cm import ScalarMappable
-    from matplotlib.colors import Normalize
+    from matplotlib.colors import ListedColormap, Normalize
     from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
     position = {node.id: list(node.position_m) for node in response.nodes}
     lines = np.array([(position[m.node_i], position[m.node_j]) for m in response.members])
     worst, best = worst_and_best
     safety = np.clip((np.array(values) - worst) / (best - worst), 0, 1)
-    palette = colormaps["cividis"].with_extremes(bad=_UNKNOWN_COLOUR)
+    # The palest yellow is lost on white.
+    shades = colormaps["cividis"](np.linspace(0, 0.88, 256))
+    palette = ListedColormap(shades).with_extremes(bad=_UNKNOWN_COLOUR)
     colours, safety = palette(safety), np.nan_to_num(safety)
     order = np.argsort(-safety, kind="stable")
     widths = (3.2 - 2.0 * safety) * min(1.0, max(0.25, (150 / len(lines)) ** 0.5))
@@ -88,8 +90,8 @@ def _draw(
     for axis, start, end in zip("xyz", low, high, strict=True):
         axes.set(**{f"{axis}lim": (start, end), f"{axis}label": f"{axis} (m)"})
         axes.locator_params(axis=axis, nbins=6 if axis == "z" else 3)
-    axes.set_box_aspect(high - low, zoom=0.95)
-    axes.view_init(elev=14, azim=-62)
+    axes.set_box_aspect(high - low, zoom=0.86)
+    axes.view_init(elev=14, azim=-73)
     figure.legend(loc="upper left")
     rising = worst < best
     scale = ScalarMappable(

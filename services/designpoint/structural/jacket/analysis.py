@@ -7,7 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from designpoint.core import normal
+from designpoint.core.arrays import Floats
+from designpoint.core.block_tape import BlockTape
 from designpoint.core.events import any_of
 from designpoint.core.expr import Expr
 from designpoint.core.joint import Joint
@@ -17,9 +21,10 @@ from designpoint.rpc.basis import Basis, Question
 from designpoint.rpc.peers import Peers
 from designpoint.structural.jacket.capacity import Mode, margin_mpa, mode_name
 from designpoint.structural.jacket.direct import Direct, asked_force
-from designpoint.structural.jacket.fit_error import TransferFit, measure_fit, scatter_is_doubtful
+from designpoint.structural.jacket.fit_error import TransferFit, measure_fit
 from designpoint.structural.jacket.full_model import FullModel
-from designpoint.structural.jacket.points import Formulas, holds_within, mean_point
+from designpoint.structural.jacket.points import Formulas, mean_point, space_of
+from designpoint.structural.jacket.remote import holds_within
 from designpoint.structural.jacket.sea_runs import SeaRuns
 from designpoint.structural.jacket.study import Study
 from designpoint.structural.jacket.transfer import Transfer
@@ -27,8 +32,8 @@ from designpoint.structural.jacket.transfer import Transfer
 FORM = Method(MethodName.FORM)
 _BATCH = 200
 _FEW_VARIABLES = 24
-# A mode is remote if it lies above this beta, and this far above the worst mode.
-_REMOTE_BETA, _REMOTE_GAP = 8.0, 3.0
+# A mode is minor, or remote, if it lies above the first beta and the second above the worst mode.
+_MINOR, _REMOTE = (5.0, 2.0), (8.0, 3.0)
 # Modes are sampled down to these probabilities by FORM, and keep FORM's result below them.
 _LEAST_SAMPLED_PF, _LEAST_PLAIN_PF = 1e-9, 1e-4
 _LEAST_PLAIN_FAILURES = 100
@@ -94,19 +99,11 @@ class Analysis:
             at_means = Formulas(loaded, self.basis.joint)(mean_point(self.basis)[None])[0].tolist()
             results = self._by_transfer(batch, method)
             ratings |= zip(batch, map(Rating, results, at_means), strict=True)
-        remote = _remote_beta(ratings)
+        remote = _beyond_worst(ratings, *_REMOTE)
         for mode in [mode for mode, rating in ratings.items() if rating.status is not Status.OK]:
-            margin = self._margins([mode], self.transfer.force_mn)[mode]
-            if holds_within(margin, self.basis.joint, remote):
+            if self._holds_by_transfer(mode, remote):
                 ratings[mode] = replace(ratings[mode], beta_above=remote)
-        if self.study.direct:
-            ratings = {mode: replace(rating, screened=True) for mode, rating in ratings.items()}
-            near = self._within_reach(ratings)
-            for done, mode in enumerate(near):
-                self.basis.call.report("members, by direct loads", done, len(near))
-                result = _brief(self.any_fails(self.margins([mode]), method))
-                ratings[mode] = Rating(result, ratings[mode].margin_at_means_mpa)
-        return ratings
+        return self._directly(ratings, method) if self.study.direct else ratings
 
     def sample(self, ratings: Mapping[Mode, Rating], method: Method) -> dict[Mode, Rating]:
         """FORM's ratings, with a sampled result for each mode that the method can reach."""
@@ -150,17 +147,53 @@ class Analysis:
         )
         return [_brief(result) for result in results]
 
+    def _directly(self, by_transfer: Mapping[Mode, Rating], method: Method) -> dict[Mode, Rating]:
+        ratings = {mode: replace(rating, screened=True) for mode, rating in by_transfer.items()}
+        near, minor = self._within_reach(by_transfer), _beyond_worst(by_transfer, *_MINOR)
+        for done, mode in enumerate(near):
+            self.basis.call.report("members, by direct loads", done, len(near))
+            result = _brief(self.any_fails(self.margins([mode]), method))
+            rating = Rating(result, ratings[mode].margin_at_means_mpa)
+            # A minor mode may need a wave that the theory cannot give.
+            excused = self.fit.status is Status.OK and ratings[mode].rank >= minor
+            if result.status is Status.OK or not excused:
+                ratings[mode] = rating
+        remote = _beyond_worst(ratings, *_REMOTE)
+        for mode in [mode for mode in near if ratings[mode].status is not Status.OK]:
+            if self._holds_directly(mode, remote):
+                ratings[mode] = replace(ratings[mode], beta_above=remote)
+        return ratings
+
     def _within_reach(self, ratings: Mapping[Mode, Rating]) -> list[Mode]:
         """All modes but those that sound transfer functions show to be remote."""
-        if scatter_is_doubtful(self.fit, self.transfer):
+        if self.fit.status is not Status.OK:
             return list(ratings)
-        remote = _remote_beta(ratings)
+        remote = _beyond_worst(ratings, *_REMOTE)
         return [mode for mode, rating in ratings.items() if rating.rank <= remote]
 
+    def _holds_by_transfer(self, mode: Mode, radius: float) -> bool:
+        margin = margin_mpa(self.study, mode, self.transfer.force_mn(mode.member))
+        space = space_of(margin, self.basis.joint)
+        evaluator = space.evaluator(margin)
+        return holds_within(lambda u: evaluator.values(u)[:, 0], space.dimension, radius)
 
-def _remote_beta(ratings: Mapping[Mode, Rating]) -> float:
+    def _holds_directly(self, mode: Mode, radius: float) -> bool:
+        joint = self.basis.joint
+        inputs = [*joint.names, asked_force(mode.member).name]
+        tape = BlockTape.compile([self.margins([mode])[mode]], inputs)
+
+        def margin(u: Floats) -> Floats:
+            points = joint.to_physical(u)
+            return tape.values(np.hstack([points, self.full.forces_mn(points, [mode.member])]))[
+                :, 0
+            ]
+
+        return holds_within(margin, len(joint.names), radius)
+
+
+def _beyond_worst(ratings: Mapping[Mode, Rating], least: float, gap: float) -> float:
     worst = min((r.rank for r in ratings.values() if math.isfinite(r.rank)), default=0.0)
-    return max(_REMOTE_BETA, worst + _REMOTE_GAP)
+    return max(least, worst + gap)
 
 
 def _brief(result: Result) -> Result:

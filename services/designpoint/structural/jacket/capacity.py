@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from designpoint.core.expr import Expr, Scalar, as_expr, minimum
+import numpy as np
+
+from designpoint.core.arrays import Floats
+from designpoint.core.expr import Expr, Scalar, as_expr
 from designpoint.structural.jacket.model import Jacket, tube_area_m2
 from designpoint.structural.jacket.study import Study
 
@@ -36,6 +39,12 @@ def margin_mpa(study: Study, mode: Mode, force_mn: Scalar) -> Expr:
     return as_expr(compressive_strength_mpa(jacket, m) * (area / nominal) + force_mn / nominal)
 
 
+def strengths_at_means_mpa(study: Study) -> Floats:
+    """In compression, which is never the higher."""
+    members = range(len(study.jacket.frame.member_ids))
+    return np.array([float(compressive_strength_mpa(study.jacket, m)) for m in members])
+
+
 def compressive_strength_mpa(jacket: Jacket, m: int) -> Scalar:
     steel, frame = jacket.steel, jacket.frame
     if steel.yield_fraction is not None:
@@ -47,5 +56,5 @@ def compressive_strength_mpa(jacket: Jacket, m: int) -> Scalar:
     slenderness_squared = steel.effective_length_factor[m] ** 2 * length_squared / gyration_squared
     euler = math.pi**2 * steel.youngs_modulus_mpa / slenderness_squared
     # Johnson's parabola, fy (1 - fy / (4 euler)), peaks at Euler's stress where fy = 2 euler.
-    capped = minimum(steel.yield_strength_mpa[m], 2 * euler)
+    capped = np.minimum(steel.yield_strength_mpa[m], 2 * euler)
     return capped * (1 - capped / (4 * euler))

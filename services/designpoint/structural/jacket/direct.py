@@ -20,8 +20,8 @@ from designpoint.v1.model_pb2 import Ask, CallerModel, Case, Model, Tell
 from designpoint.v1.sampler_pb2 import Sampled, SampleRequest
 from designpoint.v1.solver_pb2 import SolveRequest, SolveResponse
 
-# Runs of the full model for one search, and for one sampling that states no number of samples.
-_SEARCH_BUDGET = 20_000
+# Runs of the full model: for a search, for each variable, and for a sampling that states no number.
+_SEARCH_BUDGET = 600
 _SAMPLING_BUDGET = 300_000
 
 
@@ -49,7 +49,11 @@ class Direct:
             points = np.array(ask.values).reshape(-1, len(ask.names))
             return Tell(values=self.full.forces_mn(points, members).ravel().tolist())
 
-        budget = _SEARCH_BUDGET + (method.samples or _SAMPLING_BUDGET) * method.is_sampling
+        count = len(joint.names)
+        # The curvature at a design point takes about count^2 runs.
+        budget = (_SEARCH_BUDGET + 2 * count) * (count + 1)
+        if method.is_sampling:
+            budget = budget * len(margins) + (method.samples or _SAMPLING_BUDGET)
         outputs = [asked_force(member).name for member in members]
         model = Model(
             joint=joint_message(joint),

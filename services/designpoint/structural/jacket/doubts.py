@@ -114,10 +114,10 @@ def _about_the_transfer_functions(
         )
     if fit.shear_error > _NOTABLE_SHEAR_ERROR:
         yield f"Transfer functions miss the base shear by up to {fit.shear_error:.0%}. {_ADVICE}"
-    if scatter_is_doubtful(fit, analysis.transfer):
+    if scatter_is_doubtful(fit):
         yield (
             f"The transfer functions, with their parabolas in {listed(fit.expanded_variables)}, "
-            f"miss the full model's stresses by up to {fit.scatter_error_mpa:.3g} MPa. {_ADVICE}"
+            f"miss a member's force by up to {fit.scatter_error:.0%} of its capacity. {_ADVICE}"
         )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from designpoint.core.results import Interval, Status
 from designpoint.rpc.basis import Basis
+from designpoint.structural.jacket.capacity import strengths_at_means_mpa
 from designpoint.structural.jacket.loads import DRAG, INERTIA
 from designpoint.structural.jacket.points import mean_point
 from designpoint.structural.jacket.transfer import Transfer
@@ -15,7 +16,7 @@ from designpoint.structural.jacket.transfer import Transfer
 _HEIGHTS, _CURRENTS = 7, 3
 # Points about the means, with this many times the variables' own spread.
 _SCATTER_POINTS, _SCATTER_SPREAD = 32, 1.5
-# Shares of the least yield strength: an error that earns a warning, and one that voids the result.
+# Shares of a member's strength: an error that earns a warning, and one that voids the result.
 _DOUBTFUL_SCATTER, _UNUSABLE_SCATTER = 0.04, 0.12
 
 
@@ -36,7 +37,7 @@ class TransferFit:
     stress_error_mpa: float
     shear_terms: Sequence[ShearTerm]
     expanded_variables: Sequence[str]
-    scatter_error_mpa: float | None
+    scatter_error: float | None
 
 
 def measure_fit(transfer: Transfer, basis: Basis) -> TransferFit:
@@ -59,8 +60,8 @@ def measure_fit(transfer: Transfer, basis: Basis) -> TransferFit:
     terms = zip(
         polynomials.powers, (polynomials.shears_mn * factors)[:, waves].tolist(), strict=True
     )
-    scatter = _scatter_error_mpa(transfer, basis) if runs.expanded else None
-    unusable = (scatter or 0.0) > _UNUSABLE_SCATTER * _least_yield_mpa(transfer)
+    scatter = _scatter_error(transfer, basis) if runs.expanded else None
+    unusable = (scatter or 0.0) > _UNUSABLE_SCATTER
     return TransferFit(
         Status.ROUTES_DISAGREE if unusable else Status.OK,
         runs.heights,
@@ -73,19 +74,16 @@ def measure_fit(transfer: Transfer, basis: Basis) -> TransferFit:
     )
 
 
-def scatter_is_doubtful(fit: TransferFit, transfer: Transfer) -> bool:
-    return (fit.scatter_error_mpa or 0.0) > _DOUBTFUL_SCATTER * _least_yield_mpa(transfer)
+def scatter_is_doubtful(fit: TransferFit) -> bool:
+    return (fit.scatter_error or 0.0) > _DOUBTFUL_SCATTER
 
 
-def _least_yield_mpa(transfer: Transfer) -> float:
-    return float(transfer.runs.full.study.jacket.steel.yield_strength_mpa.min())
-
-
-def _scatter_error_mpa(transfer: Transfer, basis: Basis) -> float:
-    area = transfer.runs.full.study.jacket.frame.area_m2
+def _scatter_error(transfer: Transfer, basis: Basis) -> float:
+    study = transfer.runs.full.study
+    capacity_mn = study.jacket.frame.area_m2 * strengths_at_means_mpa(study)
     u = np.random.default_rng(0).standard_normal((_SCATTER_POINTS, len(basis.joint.names)))
     points = basis.joint.to_physical(_SCATTER_SPREAD * u)
     points = points[~np.array(transfer.outside(points))]
-    exact = transfer.runs.full.forces_mn(points, range(len(area)))
-    errors = np.abs(transfer.forces_mn(points, basis) - exact) / area
+    exact = transfer.runs.full.forces_mn(points, range(len(capacity_mn)))
+    errors = np.abs(transfer.forces_mn(points, basis) - exact) / capacity_mn
     return float(errors[np.isfinite(errors)].max(initial=0.0))

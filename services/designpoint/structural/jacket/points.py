@@ -12,8 +12,6 @@ from designpoint.core.problem import Space
 from designpoint.core.results import FormDetail, Interval
 from designpoint.rpc.basis import Basis
 
-_SCAN_POINTS, _DESCENTS, _DESCENT_STEPS = 1024, 32, 40
-
 
 class Formulas:
     """Compiled once; a call gives a row of values for each point."""
@@ -44,7 +42,7 @@ def design_point(form: FormDetail, basis: Basis) -> Floats:
 
 def reach(value: Expr, joint: Joint, below: float, above: float) -> Interval:
     """About the least value at `below` from the origin of normal space, and the most at `above`."""
-    space = _space_of(value, joint)
+    space = space_of(value, joint)
     gradient = space.derivative_tape(value).gradients(np.zeros((1, space.dimension)))[1]
     size = np.linalg.norm(gradient)
     ways = np.vstack([np.eye(space.dimension), *([gradient / size] if 0 < size < np.inf else [])])
@@ -59,31 +57,12 @@ def reach(value: Expr, joint: Joint, below: float, above: float) -> Interval:
 
 def slope_at(margin: Expr, form: FormDetail, joint: Joint) -> float:
     """The length of the margin's gradient in normal space, at a design point."""
-    space = _space_of(margin, joint)
+    space = space_of(margin, joint)
     scores = {variable.name: variable.u for variable in form.variables}
     u = np.array([[scores[space.joint.names[axis]] for axis in space.axes]])
     return float(np.linalg.norm(space.derivative_tape(margin).gradients(u)[1]))
 
 
-def holds_within(margin: Expr, joint: Joint, radius: float) -> bool:
-    """Whether a scan of a ball in normal space, and descents from its lowest points, all hold."""
-    space = _space_of(margin, joint)
-    tape = space.derivative_tape(margin)
-    u = np.random.default_rng(0).standard_normal((_SCAN_POINTS, space.dimension))
-    u *= (radius * np.resize([1.0, 1.0, 0.7, 0.4], len(u)) / np.linalg.norm(u, axis=1))[:, None]
-    g = tape.values(u)
-    if not np.all(g > 0):
-        return False
-    u = u[np.argsort(g)[:_DESCENTS]]
-    for step in np.geomspace(radius / 2, radius / 50, _DESCENT_STEPS):
-        g, gradient = tape.gradients(u)
-        if not (np.all(g > 0) and np.isfinite(gradient).all()):
-            return False
-        u = u - step * gradient / np.linalg.norm(gradient, axis=1, keepdims=True).clip(1e-300)
-        u *= radius / np.linalg.norm(u, axis=1, keepdims=True).clip(radius)
-    return True
-
-
-def _space_of(value: Expr, joint: Joint) -> Space:
-    names = sorted(symbols_in([value]))
+def space_of(value: Expr, joint: Joint) -> Space:
+    names = sorted(symbols_in([value])) or joint.names[:1]
     return Space(joint.restricted(names), names)

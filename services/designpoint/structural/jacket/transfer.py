@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,16 +19,20 @@ from designpoint.core.arrays import Floats
 from designpoint.core.expr import Expr, Scalar, as_expr, symbol
 from designpoint.core.results import Interval
 from designpoint.rpc.basis import Basis
+from designpoint.structural.jacket.capacity import strengths_at_means_mpa
+from designpoint.structural.jacket.full_model import UnitRun
 from designpoint.structural.jacket.loads import CASES, DRAG, INERTIA, load_factors
-from designpoint.structural.jacket.points import Formulas, mean_point, reach
+from designpoint.structural.jacket.points import Formulas, reach
 from designpoint.structural.jacket.sea_runs import SeaRuns
-from designpoint.structural.jacket.study import GivenFunctions
+from designpoint.structural.jacket.study import GivenFunctions, Study
 
 # Drag is quadratic in the current wherever the flow does not turn.
 _CURRENT_DEGREE = 2
 _PARABOLA_SCORE = 2.0
-# A term that is smaller than this at the ends of the ranges is left out of a member's formula.
-_NEGLIGIBLE_MPA = 1e-4
+# A term is left out of a member's formula if it stays below this share of the member's strength,
+# over points whose normal scores reach this far.
+_NEGLIGIBLE = 1e-4
+_FAR_POINTS, _FAR_SCORE = 64, 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,47 +52,62 @@ class Polynomials:
 
 
 @dataclass(frozen=True, eq=False)
+class Term:
+    """Adds multiplier * shape * coefficient to each member's force."""
+
+    multiplier: Scalar
+    shape: Scalar
+    coefficients_mn: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Transfer:
     runs: SeaRuns
     polynomials: Polynomials
-    terms: Sequence[Scalar]
-    # (terms, members).
-    coefficients_mn: Floats
+    # Those with one multiplier are neighbours.
+    terms: Sequence[Term]
 
     @classmethod
     def of(cls, runs: SeaRuns, basis: Basis) -> Transfer:
         study = runs.full.study
         given, storm = study.transfer.given, study.symbolic.storm
-        polynomials = _scaled_base_case(runs, given) if given else _fitted(runs, basis)
         factors = load_factors(study.symbolic)
-        sizes = np.abs(runs.full.factors(mean_point(basis)[None])[0])
-        # A factor whose mean is zero may still matter.
-        sizes[
-            [isinstance(x, Expr) and not size for x, size in zip(factors, sizes, strict=True)]
-        ] = np.inf
-        shapes = polynomials.monomials(storm.height_m, storm.current_m_s)
-        extents = polynomials.monomials(_extent(runs.heights), _extent(runs.currents))
-        parts = [
-            (case, shape, extent, polynomials.forces_mn[term, case])
-            for case in range(len(CASES))
-            for term, (shape, extent) in enumerate(zip(shapes, extents, strict=True))
+        height, current, growth = _reference_sea(runs)
+        grown = [factor * growth.get(case, 1.0) for case, factor in enumerate(factors)]
+        reference = runs.run(height, current)
+        if given:
+            polynomials = _scaled_base_case(reference, given)
+            terms = [Term(x, 1.0, row) for x, row in zip(grown, reference.forces_mn, strict=True)]
+        else:
+            polynomials = _fitted(runs, basis)
+            monomials = polynomials.monomials(storm.height_m, storm.current_m_s)
+            terms = [
+                Term(factor, monomial, polynomials.forces_mn[k, case])
+                for case, factor in enumerate(factors)
+                for k, monomial in enumerate(monomials)
+            ]
+        parabolas = list(_parabolas(runs, basis, height, current, reference.forces_mn))
+        terms += [
+            Term(factor, shape, rows[case])
+            for case, factor in enumerate(grown)
+            for shape, rows in parabolas
         ]
-        least_mn = _NEGLIGIBLE_MPA * study.jacket.frame.area_m2
-        terms, rows = [], []
-        for case, shape, extent, row in itertools.chain(parts, _parabolas(runs, basis)):
-            matters = np.abs(row) * min(sizes[case] * extent, 1e9) > least_mn
-            if matters.any():
-                terms.append(factors[case] * shape)
-                rows.append(row * matters)
-        return cls(runs, polynomials, terms, np.array(rows).reshape(len(rows), len(least_mn)))
+        return cls(runs, polynomials, _pruned(terms, study, basis))
 
     def force_mn(self, member: int) -> Expr:
-        column = self.coefficients_mn[:, member].tolist()
-        return as_expr(sum(c * term for c, term in zip(column, self.terms, strict=True) if c))
+        """Multipliers are taken out of the sums, since a long graph makes a slow search."""
+        force: Scalar = 0.0
+        for multiplier, terms in itertools.groupby(self.terms, lambda term: term.multiplier):
+            pairs = ((float(term.coefficients_mn[member]), term.shape) for term in terms)
+            if parts := [coefficient * shape for coefficient, shape in pairs if coefficient]:
+                force = force + multiplier * sum(parts)
+        return as_expr(force)
 
     def forces_mn(self, points: Floats, basis: Basis) -> Floats:
         """(points, members)."""
-        return Formulas(self.terms, basis.joint)(points) @ self.coefficients_mn
+        members = len(self.runs.full.study.jacket.frame.member_ids)
+        coefficients = np.reshape([term.coefficients_mn for term in self.terms], (-1, members))
+        return _products(self.terms, basis)(points) @ coefficients
 
     def outside(self, points: Floats) -> list[bool]:
         """Whether each point's height or current lies outside the functions' ranges."""
@@ -125,8 +144,7 @@ def _fitted(runs: SeaRuns, basis: Basis) -> Polynomials:
     return Polynomials(powers, solved[:, :, :-1], solved[:, :, -1])
 
 
-def _scaled_base_case(runs: SeaRuns, given: GivenFunctions) -> Polynomials:
-    base = runs.run(given.base_height_m, given.base_current_m_s)
+def _scaled_base_case(base: UnitRun, given: GivenFunctions) -> Polynomials:
     drag = np.outer(given.drag_by_height, given.drag_by_current)
     table = np.zeros((max(len(drag), len(given.inertia_by_height)), drag.shape[1], len(CASES)))
     table[0, 0] = 1
@@ -137,12 +155,10 @@ def _scaled_base_case(runs: SeaRuns, given: GivenFunctions) -> Polynomials:
     return Polynomials(powers, factors[:, :, None] * base.forces_mn, factors * base.shears_mn)
 
 
-def _parabolas(runs: SeaRuns, basis: Basis) -> Iterator[tuple[int, Scalar, float, Floats]]:
-    """For each term: its load case, its formula, its size, and its coefficient for each member."""
-    if not runs.expanded:
-        return
-    height, current, growth = _reference_sea(runs)
-    centre = runs.run(height, current).forces_mn
+def _parabolas(
+    runs: SeaRuns, basis: Basis, height: float, current: float, centre: Floats
+) -> Iterator[tuple[Expr, Floats]]:
+    """Each shape, with its coefficients for each load case and member."""
     for done, name in enumerate(runs.expanded):
         basis.call.report("expansions", done, len(runs.expanded))
         span = reach(symbol(name), basis.joint, _PARABOLA_SCORE, _PARABOLA_SCORE)
@@ -156,14 +172,31 @@ def _parabolas(runs: SeaRuns, basis: Basis) -> Iterator[tuple[int, Scalar, float
             np.linalg.pinv(np.column_stack([steps, steps**2])), changes, 1
         )
         step = (symbol(name) - mean) / width
-        for case in range(len(CASES)):
-            grown = growth.get(case, 1.0)
-            yield case, grown * step, 10.0, linear[case]
-            yield case, grown * step**2, 10.0, square[case]
+        yield step, linear
+        yield step**2, square
+
+
+def _pruned(terms: Sequence[Term], study: Study, basis: Basis) -> list[Term]:
+    """Without the coefficients that add next to nothing, even far from the means."""
+    u = np.random.default_rng(0).uniform(
+        -_FAR_SCORE, _FAR_SCORE, (_FAR_POINTS, len(basis.joint.names))
+    )
+    values = np.abs(_products(terms, basis)(basis.joint.to_physical(u)))
+    sizes = np.where(np.isfinite(values), values, 0).max(axis=0)
+    least_mn = _NEGLIGIBLE * study.jacket.frame.area_m2 * strengths_at_means_mpa(study)
+    kept = []
+    for term, size in zip(terms, sizes, strict=True):
+        if (matters := np.abs(term.coefficients_mn) * size > least_mn).any():
+            kept.append(replace(term, coefficients_mn=term.coefficients_mn * matters))
+    return kept
+
+
+def _products(terms: Sequence[Term], basis: Basis) -> Formulas:
+    return Formulas([term.multiplier * term.shape for term in terms], basis.joint)
 
 
 def _reference_sea(runs: SeaRuns) -> tuple[float, float, dict[int, Scalar]]:
-    """The height and current at which parabolas are found, and how they grow from there."""
+    """The sea at which parabolas are found, and how inertia and drag grow from there."""
     study = runs.full.study
     storm, means = study.symbolic.storm, study.jacket.storm
     if given := study.transfer.given:

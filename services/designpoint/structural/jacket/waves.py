@@ -18,6 +18,8 @@ from designpoint.structural.jacket.model import GRAVITY_M_S2, Storm
 # At this k d the seabed is not felt, and raschii's hyperbolic functions are still finite.
 _DEEP = 12.0
 _STOKES_ORDER = 5
+# A steep wave is longer than Airy's, so it stands a little higher. Past this the series is noise.
+_BEYOND_BREAKING = 1.25
 # Above this Ursell number, H L^2 / d^3, a wave is cnoidal and Stokes' series fails.
 _URSELL_LIMIT = 40.0
 # Airy's theory is in doubt when the second harmonic that it drops is this share of the first.
@@ -81,6 +83,8 @@ def stokes(height_m: float, period_s: float, depth_m: float) -> Wave:
         f"Stokes' fifth-order theory has no solution for a wave of {height_m:.3g} m and "
         f"{period_s:.3g} s in {depth_m:.3g} m of water"
     )
+    if height_m > _BEYOND_BREAKING * breaking_height_m(airy(height_m, period_s, depth), depth_m):
+        raise failure
     try:
         wave = raschii.StokesWave(height_m, depth, period=period_s, N=_STOKES_ORDER, g=GRAVITY_M_S2)
     except (raschii.RaschiiError, ArithmeticError, ValueError):
