@@ -115,7 +115,7 @@ class JacketModeReliability(_message.Message):
     truss are computed anew at the design point.
     """
     beta_above: _builtins.float
-    """The search did not settle, but nothing fails this near the origin (at least 8), so the mode is
+    """The search had no answer, but nothing fails this near the origin (at least 8), so the mode is
     taken as safe.
     """
     @_builtins.property

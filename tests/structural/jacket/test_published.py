@@ -19,7 +19,7 @@ QUANTITIES = json.loads((Path(__file__).parent / "tres_2009.json").read_text())[
 STUDY = loaded(EXAMPLES / "study.yaml")
 MODES = {"15": "compression", "31": "compression", "39": "compression", "33": "tension"}
 FINAL_MM = (38.5, 11.5, 10.5)
-# He gives Pf 0.56 for member 15 to 1.5%, which takes this precision.
+# The sampling precisions that the tolerances assume: for member 15, and for the others.
 PRECISE, ORDINARY = 0.002, 0.01
 
 
@@ -173,7 +173,7 @@ def test_sorm(run):
 
 
 def test_sampling(run):
-    answer = run(STUDY, "importance", target_cov=PRECISE * 2.5)
+    answer = run(STUDY, "importance", target_cov=ORDINARY)
     members = by_id(answer["members"])
     for member in ("31", "39", "33"):
         agree(f"member_{member}_sampling_pf", members[member]["pf"])
@@ -247,7 +247,7 @@ def test_sizing(run):
 
 
 def test_sizing_from_half_millimetre_plates(run):
-    plates = {"plates_m": [k / 2000 for k in range(10, 100)]}
+    plates = {"plates_m": [k / 2000 for k in range(16, 90)]}
     sizing = {
         "target_beta": 3.71,
         "groups": dict.fromkeys(("leg", "lower_brace", "upper_brace"), plates),

@@ -9,6 +9,7 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import norm
 
 from designpoint.structural.jacket import series
+from designpoint.structural.jacket.remote import holds_within
 from designpoint.structural.jacket.sizing import least_thicknesses
 from designpoint.structural.jacket.study import GroupRange, Sizing
 from tests.structural.jacket.studies import (
@@ -138,11 +139,12 @@ def test_fitted_functions_tell_how_far_they_are_from_direct_loads(run):
         by_id(direct["members"])[worst["id"]]["beta"], abs=0.02
     )
     assert any(f"changes by about {shift:+.2f}" in warning for warning in fitted["warnings"])
-    assert {member["tension"]["screened"] for member in direct["members"]} == {True, False}
+    assert [member["compression"]["screened"] for member in direct["members"]][::8] == [False, True]
 
 
 def test_fitted_shear_terms_give_the_shear_at_the_means(run):
     answer = run(TEMPLATE)
+    assert answer["status"] == "ok"
     terms = answer["transfer_functions"]["shear_terms"]
     fitted = sum(
         (t["inertia_mn"] + t["drag_mn"]) * 5 ** t["height_power"] * 0.6 ** t["current_power"]
@@ -152,6 +154,21 @@ def test_fitted_shear_terms_give_the_shear_at_the_means(run):
         c["base_shear_mn"] for c in answer["response"]["load_cases"] if c["name"] != "wind"
     )
     assert fitted == pytest.approx(morison, rel=0.01)
+
+
+def test_a_range_of_heights_may_start_at_zero(run):
+    study = loaded(TEMPLATE, transfer_functions={"height_range_m": [0, 10]})
+    assert run(study | {"methods": LOCAL_FORM})["transfer_functions"]["shear_error"] < 0.01
+
+
+@pytest.mark.parametrize("model", ["transfer_functions", "direct"])
+def test_a_search_that_meets_only_impossible_points_proves_nothing(run, model):
+    # The load is no number above W = 27, one standard deviation out and well short of failure.
+    study = tripod(
+        load_model=model, steel__yield_strength_mpa=300, deck__weight_mn="W + 0*sqrt(27 - W)"
+    )
+    answer = run(study)
+    assert answer["status"] != "ok" and answer["members"][0]["pf"] is None
 
 
 def test_a_heading_that_no_parabola_can_follow_is_not_trusted(run):
@@ -187,6 +204,11 @@ def test_a_remote_mode_needs_no_answer_but_a_near_one_does(run):
     member = run(study | {"methods": [{"method": "form", "max_iterations": 1}]})["members"][0]
     assert (member["tension"]["beta_above"], member["compression"]["beta_above"]) == (8, None)
     assert (member["status"], member["beta"]) == ("not_converged", None)
+
+
+@pytest.mark.parametrize(("beta", "holds"), [(7.9, False), (8.1, True)])
+def test_a_failure_just_inside_the_ball_is_found_in_many_dimensions(beta, holds):
+    assert holds_within(lambda u: beta - u.sum(axis=1) / 5, 25, 8) is holds
 
 
 def test_one_seed_gives_one_result_whatever_the_threads(run):

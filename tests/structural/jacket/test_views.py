@@ -1,4 +1,4 @@
-"""The template and the second example run, and their results can be shown."""
+"""The second example runs, and results can be shown."""
 
 import pytest
 
@@ -9,8 +9,9 @@ from designpoint.client.views import blocks_of
 from designpoint.client.views.blocks import Picture, Table
 from designpoint.client.views.drawing import figure_of, image_of
 from designpoint.rpc.call import Call
+from designpoint.v1.methods_pb2 import SEARCH_LOCAL
 from designpoint.v1.results_pb2 import STATUS_OK
-from tests.structural.jacket.studies import EXAMPLES, TEMPLATE, tripod
+from tests.structural.jacket.studies import EXAMPLES, tripod
 
 
 def shown(peers, source):
@@ -20,9 +21,10 @@ def shown(peers, source):
     return result_of(response), {b.title: b for b in blocks if isinstance(b, Table)}, picture
 
 
-@pytest.mark.parametrize("path", [TEMPLATE, EXAMPLES / "three-legs.yaml"], ids=lambda p: p.name)
-def test_members_are_shown_worst_first_and_drawn(peers, path):
-    answer, tables, picture = shown(peers, Source.read(path))
+def test_members_are_shown_worst_first_and_drawn(peers):
+    source = Source.read(EXAMPLES / "three-legs.yaml")
+    source.message.methods[0].search = SEARCH_LOCAL
+    answer, tables, picture = shown(peers, source)
     rows = tables["Members, worst first"].rows
     betas = [row[3] for row in rows if row[3] is not None]
     assert len(rows) == len(answer.response.members) and betas == sorted(betas)

@@ -49,15 +49,12 @@ class Rating:
     beta_above: float | None = None
 
     @property
-    def cannot_fail(self) -> bool:
-        """Or only so far out that no search settles there."""
-        if self.beta_above is not None:
-            return True
-        return self.result.status is Status.NO_DESIGN_POINT and self.margin_at_means_mpa > 0
+    def taken_as_safe(self) -> bool:
+        return self.beta_above is not None
 
     @property
     def status(self) -> Status:
-        return Status.OK if self.cannot_fail else self.result.status
+        return Status.OK if self.taken_as_safe else self.result.status
 
     @property
     def rank(self) -> float:
@@ -66,7 +63,7 @@ class Rating:
             return self.result.beta
         if self.result.form:
             return self.result.form.beta
-        return math.inf if self.cannot_fail else -math.inf
+        return math.inf if self.taken_as_safe else -math.inf
 
 
 class Analysis:
@@ -153,11 +150,10 @@ class Analysis:
         for done, mode in enumerate(near):
             self.basis.call.report("members, by direct loads", done, len(near))
             result = _brief(self.any_fails(self.margins([mode]), method))
-            rating = Rating(result, ratings[mode].margin_at_means_mpa)
             # A minor mode may need a wave that the theory cannot give.
             excused = self.fit.status is Status.OK and ratings[mode].rank >= minor
             if result.status is Status.OK or not excused:
-                ratings[mode] = rating
+                ratings[mode] = Rating(result, ratings[mode].margin_at_means_mpa)
         remote = _beyond_worst(ratings, *_REMOTE)
         for mode in [mode for mode in near if ratings[mode].status is not Status.OK]:
             if self._holds_directly(mode, remote):

@@ -136,8 +136,8 @@ def _member(analysis: Analysis, ratings: Mapping[Mode, Rating], m: int) -> Membe
         frame.groups[m],
         first_fault(rating.status for rating in by_kind.values()),
         worst.result.beta,
-        0.0 if worst.cannot_fail else worst.result.pf,
-        None if worst.cannot_fail else kind,
+        0.0 if worst.taken_as_safe else worst.result.pf,
+        None if worst.taken_as_safe else kind,
         analysis.forces_at_means_mn[m],
         *by_kind.values(),
     )

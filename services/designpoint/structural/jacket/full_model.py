@@ -13,7 +13,7 @@ from designpoint.structural.jacket.loads import Structure, load_factors
 from designpoint.structural.jacket.model import Slot
 from designpoint.structural.jacket.morison import shear_weights
 from designpoint.structural.jacket.points import Formulas
-from designpoint.structural.jacket.study import Study
+from designpoint.structural.jacket.study import HEIGHT, PERIOD, Study
 from designpoint.structural.jacket.waves import NoSolution
 
 # Runs are kept up to this many numbers, since searches for different members share points.
@@ -45,6 +45,9 @@ class FullModel:
     def run(self, inputs: Mapping[Slot, float]) -> UnitRun:
         """Raises NoSolution if the inputs describe no wave or no structure."""
         self._call.check()
+        if inputs.get(HEIGHT, 1.0) <= 0:
+            # There is no wave, so a period such as 3.1 sqrt(H) need not be a number.
+            inputs = {**inputs, PERIOD: 0.0}
         if not np.isfinite(list(inputs.values())).all():
             raise NoSolution("an input is not a finite number")
         jacket = self.study.jacket.with_values(inputs.items())

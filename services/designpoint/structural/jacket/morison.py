@@ -72,7 +72,8 @@ def morison_loads(frame: Frame, strips: Strips, storm: Storm, depth_m: float) ->
     heading = direction(storm.heading_deg)
     current = storm.current_m_s * direction(storm.current_heading_deg)
     stretching = _STRETCHING[storm.stretching] if storm.theory == "airy" else _UNSTRETCHED
-    flow = (float(depth_m), k, wave.frequency_rad_s, *heading[:2], *current[:2], stretching)
+    plan = (heading[0], heading[1], current[0], current[1])
+    flow = (float(depth_m), k, wave.frequency_rad_s, *plan, stretching)
     # The kernel writes cosh(j k z)/cosh(j k d) with exponentials that cannot overflow.
     orders = np.arange(1, len(wave.velocity_m_s) + 1)
     harmonics = np.array(

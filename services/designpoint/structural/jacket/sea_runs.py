@@ -12,13 +12,12 @@ from designpoint.rpc.basis import Basis
 from designpoint.structural.jacket.full_model import FullModel, UnitRun
 from designpoint.structural.jacket.model import Slot
 from designpoint.structural.jacket.points import Formulas, mean_point, reach
-from designpoint.structural.jacket.study import CURRENT, HEIGHT, Study
+from designpoint.structural.jacket.study import CURRENT, HEIGHT, PERIOD, Study
 from designpoint.structural.jacket.waves import NoSolution, breaking_height_m, wave_of
 
 MAX_EXPANDED = 200
 # Normal scores of the default ranges.
 _BELOW, _ABOVE = 2.5, 5.0
-_PERIOD = Slot("storm", "period_s")
 
 
 def carrier_and_expanded(study: Study) -> tuple[str | None, list[str]]:
@@ -30,7 +29,7 @@ def carrier_and_expanded(study: Study) -> tuple[str | None, list[str]]:
     others = symbols_in(x for slot, x in study.shaping.items() if slot not in (HEIGHT, CURRENT))
     of_height, of_period = (
         symbols_in([study.random[slot]] if slot in study.random else [])
-        for slot in (HEIGHT, _PERIOD)
+        for slot in (HEIGHT, PERIOD)
     )
     carrier = min(of_height & of_period or of_height & others, default=None)
     expanded = sorted(others - {carrier})

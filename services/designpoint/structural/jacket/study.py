@@ -12,6 +12,7 @@ from designpoint.structural.jacket.loads import shapes_forces
 from designpoint.structural.jacket.model import Jacket, Slot
 
 HEIGHT, CURRENT = Slot("storm", "height_m"), Slot("storm", "current_m_s")
+PERIOD = Slot("storm", "period_s")
 DEFAULT_DEGREE = 3
 
 
