@@ -91,7 +91,10 @@ def test_a_thin_region_beside_a_pole_is_not_missed(first):
     """g fails for 0 < 5 + u2 < 2e-4, which outweighs the plane at 10 by thirteen orders."""
     study = of("10 + u1 - 0.002/(5 + u2)")
     assert first(study, "form")["beta"] == pytest.approx(5, abs=1e-3)
-    assert first(study)["pf"] == pytest.approx(2e-4 * stats.norm.pdf(5), rel=0.05)
+    # No Gaussian fits so curved a sliver well, so the size is found but not the precision.
+    result = first(study, samples=2_000_000, target_cov=0.01)
+    assert result["status"] == "precision_not_met"
+    assert 0.5 < result["pf"] / (2e-4 * stats.norm.pdf(5)) < 2
 
 
 def test_a_rare_region_without_numbers_is_not_ok(first):
