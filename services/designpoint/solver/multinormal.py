@@ -67,19 +67,10 @@ def _primes(count: int) -> list[int]:
 
 
 def pair_intersections(betas: Floats, correlation: Floats) -> Floats:
-    """P(Z_i >= beta_i and Z_j >= beta_j) for all pairs, by Plackett's integral over asin(rho)."""
-    nodes, weights = np.polynomial.legendre.leggauss(64)
-    tails = np.array([normal.cdf(-beta) for beta in betas])
-    a, b = betas[:, None], betas[None, :]
-    reach = np.arcsin(np.clip(correlation, -1, 1))
-    total = np.zeros_like(correlation)
-    for node, weight in zip((nodes + 1) / 2, weights / 2, strict=True):
-        # The integrand changes fastest towards the far end, so the nodes crowd there.
-        angle = reach * (1 - node * node)
-        exponent = (a * a + b * b - 2 * a * b * np.sin(angle)) / (2 * np.cos(angle) ** 2)
-        total += 2 * node * weight * np.exp(-np.maximum(exponent, 0))
-    joint = np.outer(tails, tails) + reach * total / (2 * math.pi)
-    return np.clip(joint, 0, np.minimum.outer(tails, tails))
+    """P(Z_i >= beta_i and Z_j >= beta_j) for all pairs."""
+    from designpoint.core.bivariate import both_exceed  # as slow to import
+
+    return both_exceed(betas[:, None], betas[None, :], correlation)
 
 
 def ditlevsen_bounds(single: Floats, pairs: Floats) -> Interval:

@@ -23,14 +23,22 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _HERE = Path(__file__).parent
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It cannot allocate: the caller passes its arrays."""
+def cached(function: Function, **options: Any) -> Function:
+    """numba.njit, kept where even a read-only install finds it.
+
+    Outside this package, a function and all that it calls must share one file.
+    """
     before = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_folder())
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, **{"nogil": True, **options})(function))
     finally:
         numba.config.CACHE_DIR = before
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It cannot allocate: the caller passes its arrays."""
+    return cached(function, **_OPTIONS)
 
 
 def part(function: Function) -> Function:

@@ -14,6 +14,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from designpoint.core.arrays import Floats, Ints
+from designpoint.core.kernels.compiler import cached
 from designpoint.structural.jacket.model import MN_PER_N, Frame, Storm, direction
 from designpoint.structural.jacket.strips import Strips
 from designpoint.structural.jacket.waves import CALM, Wave, wave_of
@@ -34,7 +35,7 @@ Function = TypeVar("Function")
 
 
 def _compiled(function: Function) -> Function:
-    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    return cached(function, error_model="numpy")
 
 
 def _inlined(function: Function) -> Function:

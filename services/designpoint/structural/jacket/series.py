@@ -15,6 +15,7 @@ from scipy.special import ndtr
 
 from designpoint.core import normal
 from designpoint.core.arrays import Floats
+from designpoint.core.bivariate import both_exceed
 from designpoint.core.events import any_of
 from designpoint.core.expr import as_expr, constant, symbol
 from designpoint.core.joint import Joint
@@ -114,21 +115,9 @@ def _added_probabilities(betas: Floats, normals: Sequence[Normal]) -> Floats:
         block = np.arange(first, min(first + _BLOCK, count))
         rho = alphas[: block[-1]] @ alphas[block].toarray().T
         rho[np.arange(block[-1])[:, None] >= block] = -1
-        both = _both_fail(betas[block], betas[rho.argmax(axis=0)], rho.max(axis=0).clip(-1, 1))
+        both = both_exceed(betas[block], betas[rho.argmax(axis=0)], rho.max(axis=0))
         added[block] = np.maximum(added[block] - both, 0)
     return added
-
-
-def _both_fail(first: Floats, second: Floats, rho: Floats) -> Floats:
-    """The bivariate normal tail, as Sheppard's integral over the angle up to asin(rho)."""
-    nodes, weights = np.polynomial.legendre.leggauss(64)
-    angle = np.outer((nodes + 1) / 2, np.arcsin(rho))
-    exponent = (first**2 + second**2 - 2 * first * second * np.sin(angle)) / (
-        2 * np.cos(angle) ** 2
-    )
-    return ndtr(-first) * ndtr(-second) + np.arcsin(rho) / (4 * math.pi) * (
-        weights @ np.exp(-exponent)
-    )
 
 
 def _on_planes(analysis: Analysis, ratings: Mapping[Mode, Rating], own: set[str]) -> Result:
