@@ -5,6 +5,8 @@ isort:skip_file
 
 from collections import abc as _abc
 from designpoint.v1 import basis_pb2 as _basis_pb2
+from designpoint.v1 import inspection_model_pb2 as _inspection_model_pb2
+from designpoint.v1 import inspection_results_pb2 as _inspection_results_pb2
 from designpoint.v1 import results_pb2 as _results_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -24,14 +26,100 @@ DESCRIPTOR: _descriptor.FileDescriptor
 class InspectionStudy(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    LIFE_YEARS_FIELD_NUMBER: _builtins.int
+    YEARS_FIELD_NUMBER: _builtins.int
+    STRESS_FIELD_NUMBER: _builtins.int
+    SN_FIELD_NUMBER: _builtins.int
+    CRACK_FIELD_NUMBER: _builtins.int
+    CALIBRATION_FIELD_NUMBER: _builtins.int
+    TECHNIQUES_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
+    TODAY_YEARS_FIELD_NUMBER: _builtins.int
+    COSTS_FIELD_NUMBER: _builtins.int
+    REPAIR_FIELD_NUMBER: _builtins.int
+    PLANS_FIELD_NUMBER: _builtins.int
+    OPTIMIZE_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    TOLERANCE_FIELD_NUMBER: _builtins.int
+    life_years: _builtins.float
+    """The age at which service ends. At most 100."""
+    today_years: _builtins.float
+    """The age now, at which every detail is known to be intact. Default the last finding's, or 0."""
+    tolerance: _builtins.float
+    """The relative error, at 95%, to which Pf and costs are integrated. From 0.001 to 0.1; default
+    0.01, or 0.02 for a unit.
+    """
+    @_builtins.property
+    def years(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Rising ages at which curves are given; at most 400. Default every whole year, and the last."""
+
+    @_builtins.property
+    def stress(self) -> _inspection_model_pb2.FatigueStress: ...
+    @_builtins.property
+    def sn(self) -> _inspection_model_pb2.FatigueSnCurve:
+        """Give either or both. Findings and plans need the crack."""
+
+    @_builtins.property
+    def crack(self) -> _inspection_model_pb2.FatigueCrack: ...
+    @_builtins.property
+    def calibration(self) -> _inspection_model_pb2.CrackCalibration: ...
+    @_builtins.property
+    def techniques(self) -> _containers.RepeatedCompositeFieldContainer[_inspection_model_pb2.InspectionTechnique]:
+        """At most 8."""
+
+    @_builtins.property
+    def history(self) -> _containers.RepeatedCompositeFieldContainer[_inspection_model_pb2.InspectionFinding]:
+        """In any order. At most 100 for a detail, 10 of them repairs or renewals."""
+
+    @_builtins.property
+    def costs(self) -> _inspection_model_pb2.InspectionCosts: ...
+    @_builtins.property
+    def repair(self) -> _inspection_model_pb2.CrackRepair: ...
+    @_builtins.property
+    def plans(self) -> _containers.RepeatedCompositeFieldContainer[_inspection_model_pb2.InspectionPlanRule]:
+        """At most 50. Not with `unit`."""
+
+    @_builtins.property
+    def optimize(self) -> _inspection_model_pb2.InspectionGrid:
+        """Asks for the cheapest calendar. With `unit`, it is the grid of the campaigns."""
+
+    @_builtins.property
+    def unit(self) -> _inspection_model_pb2.InspectionUnit: ...
     def __init__(
         self,
+        *,
+        life_years: _builtins.float | None = ...,
+        years: _abc.Iterable[_builtins.float] | None = ...,
+        stress: _inspection_model_pb2.FatigueStress | None = ...,
+        sn: _inspection_model_pb2.FatigueSnCurve | None = ...,
+        crack: _inspection_model_pb2.FatigueCrack | None = ...,
+        calibration: _inspection_model_pb2.CrackCalibration | None = ...,
+        techniques: _abc.Iterable[_inspection_model_pb2.InspectionTechnique] | None = ...,
+        history: _abc.Iterable[_inspection_model_pb2.InspectionFinding] | None = ...,
+        today_years: _builtins.float | None = ...,
+        costs: _inspection_model_pb2.InspectionCosts | None = ...,
+        repair: _inspection_model_pb2.CrackRepair | None = ...,
+        plans: _abc.Iterable[_inspection_model_pb2.InspectionPlanRule] | None = ...,
+        optimize: _inspection_model_pb2.InspectionGrid | None = ...,
+        unit: _inspection_model_pb2.InspectionUnit | None = ...,
+        tolerance: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_life_years", b"_life_years", "_today_years", b"_today_years", "_tolerance", b"_tolerance", "calibration", b"calibration", "costs", b"costs", "crack", b"crack", "life_years", b"life_years", "optimize", b"optimize", "repair", b"repair", "sn", b"sn", "stress", b"stress", "today_years", b"today_years", "tolerance", b"tolerance", "unit", b"unit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_life_years", b"_life_years", "_today_years", b"_today_years", "_tolerance", b"_tolerance", "calibration", b"calibration", "costs", b"costs", "crack", b"crack", "history", b"history", "life_years", b"life_years", "optimize", b"optimize", "plans", b"plans", "repair", b"repair", "sn", b"sn", "stress", b"stress", "techniques", b"techniques", "today_years", b"today_years", "tolerance", b"tolerance", "unit", b"unit", "years", b"years"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__life_years: _TypeAlias = _typing.Literal["life_years"]  # noqa: Y015
+    _WhichOneofArgType__life_years: _TypeAlias = _typing.Literal["_life_years", b"_life_years"]  # noqa: Y015
+    _WhichOneofReturnType__today_years: _TypeAlias = _typing.Literal["today_years"]  # noqa: Y015
+    _WhichOneofArgType__today_years: _TypeAlias = _typing.Literal["_today_years", b"_today_years"]  # noqa: Y015
+    _WhichOneofReturnType__tolerance: _TypeAlias = _typing.Literal["tolerance"]  # noqa: Y015
+    _WhichOneofArgType__tolerance: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__life_years) -> _WhichOneofReturnType__life_years | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__today_years) -> _WhichOneofReturnType__today_years | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tolerance) -> _WhichOneofReturnType__tolerance | None: ...
 
 Global___InspectionStudy: _TypeAlias = InspectionStudy  # noqa: Y015
 
@@ -41,21 +129,55 @@ class InspectionResult(_message.Message):
 
     WARNINGS_FIELD_NUMBER: _builtins.int
     PROVENANCE_FIELD_NUMBER: _builtins.int
+    PLANS_FIELD_NUMBER: _builtins.int
+    SEARCH_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    UPDATED_FIELD_NUMBER: _builtins.int
+    CURVES_FIELD_NUMBER: _builtins.int
+    CALIBRATION_FIELD_NUMBER: _builtins.int
+    STRESS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def provenance(self) -> _results_pb2.Provenance:
         """Set by the gateway."""
 
+    @_builtins.property
+    def plans(self) -> _containers.RepeatedCompositeFieldContainer[_inspection_results_pb2.InspectionPlan]:
+        """The study's own in their order, then the cheapest that the search found."""
+
+    @_builtins.property
+    def search(self) -> _inspection_results_pb2.InspectionSearch: ...
+    @_builtins.property
+    def unit(self) -> _inspection_results_pb2.InspectionUnitPlan: ...
+    @_builtins.property
+    def updated(self) -> _inspection_results_pb2.UpdatedFatigue:
+        """Present for one detail with a history or an age."""
+
+    @_builtins.property
+    def curves(self) -> _containers.RepeatedCompositeFieldContainer[_inspection_results_pb2.FatigueCurve]:
+        """Without inspections. None for a unit."""
+
+    @_builtins.property
+    def calibration(self) -> _inspection_results_pb2.CalibratedCrack: ...
+    @_builtins.property
+    def stress(self) -> _inspection_results_pb2.LongTermStress: ...
     def __init__(
         self,
         *,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _results_pb2.Provenance | None = ...,
+        plans: _abc.Iterable[_inspection_results_pb2.InspectionPlan] | None = ...,
+        search: _inspection_results_pb2.InspectionSearch | None = ...,
+        unit: _inspection_results_pb2.InspectionUnitPlan | None = ...,
+        updated: _inspection_results_pb2.UpdatedFatigue | None = ...,
+        curves: _abc.Iterable[_inspection_results_pb2.FatigueCurve] | None = ...,
+        calibration: _inspection_results_pb2.CalibratedCrack | None = ...,
+        stress: _inspection_results_pb2.LongTermStress | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration", "provenance", b"provenance", "search", b"search", "stress", b"stress", "unit", b"unit", "updated", b"updated"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration", "curves", b"curves", "plans", b"plans", "provenance", b"provenance", "search", b"search", "stress", b"stress", "unit", b"unit", "updated", b"updated", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -112,3 +234,259 @@ class RunInspectionResponse(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType_message) -> _WhichOneofReturnType_message | None: ...
 
 Global___RunInspectionResponse: _TypeAlias = RunInspectionResponse  # noqa: Y015
+
+@_typing.final
+class FitLongTermStressRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BASIS_FIELD_NUMBER: _builtins.int
+    INSPECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def basis(self) -> _basis_pb2.Basis: ...
+    @_builtins.property
+    def inspection(self) -> Global___InspectionStudy: ...
+    def __init__(
+        self,
+        *,
+        basis: _basis_pb2.Basis | None = ...,
+        inspection: Global___InspectionStudy | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "inspection", b"inspection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "inspection", b"inspection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FitLongTermStressRequest: _TypeAlias = FitLongTermStressRequest  # noqa: Y015
+
+@_typing.final
+class FitLongTermStressResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STRESS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def stress(self) -> _inspection_results_pb2.LongTermStress: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        stress: _inspection_results_pb2.LongTermStress | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["stress", b"stress"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["stress", b"stress", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FitLongTermStressResponse: _TypeAlias = FitLongTermStressResponse  # noqa: Y015
+
+@_typing.final
+class CalibrateCrackGrowthRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BASIS_FIELD_NUMBER: _builtins.int
+    INSPECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def basis(self) -> _basis_pb2.Basis: ...
+    @_builtins.property
+    def inspection(self) -> Global___InspectionStudy: ...
+    def __init__(
+        self,
+        *,
+        basis: _basis_pb2.Basis | None = ...,
+        inspection: Global___InspectionStudy | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "inspection", b"inspection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "inspection", b"inspection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CalibrateCrackGrowthRequest: _TypeAlias = CalibrateCrackGrowthRequest  # noqa: Y015
+
+@_typing.final
+class CalibrateCrackGrowthResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CALIBRATION_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def calibration(self) -> _inspection_results_pb2.CalibratedCrack: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        calibration: _inspection_results_pb2.CalibratedCrack | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CalibrateCrackGrowthResponse: _TypeAlias = CalibrateCrackGrowthResponse  # noqa: Y015
+
+@_typing.final
+class ComputeFatigueCurvesRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BASIS_FIELD_NUMBER: _builtins.int
+    INSPECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def basis(self) -> _basis_pb2.Basis: ...
+    @_builtins.property
+    def inspection(self) -> Global___InspectionStudy: ...
+    def __init__(
+        self,
+        *,
+        basis: _basis_pb2.Basis | None = ...,
+        inspection: Global___InspectionStudy | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "inspection", b"inspection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "inspection", b"inspection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ComputeFatigueCurvesRequest: _TypeAlias = ComputeFatigueCurvesRequest  # noqa: Y015
+
+@_typing.final
+class ComputeFatigueCurvesResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CURVES_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    CALIBRATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def curves(self) -> _containers.RepeatedCompositeFieldContainer[_inspection_results_pb2.FatigueCurve]: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def calibration(self) -> _inspection_results_pb2.CalibratedCrack:
+        """Present if the study asks for one."""
+
+    def __init__(
+        self,
+        *,
+        curves: _abc.Iterable[_inspection_results_pb2.FatigueCurve] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        calibration: _inspection_results_pb2.CalibratedCrack | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration", "curves", b"curves", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ComputeFatigueCurvesResponse: _TypeAlias = ComputeFatigueCurvesResponse  # noqa: Y015
+
+@_typing.final
+class UpdateFatigueRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BASIS_FIELD_NUMBER: _builtins.int
+    INSPECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def basis(self) -> _basis_pb2.Basis: ...
+    @_builtins.property
+    def inspection(self) -> Global___InspectionStudy: ...
+    def __init__(
+        self,
+        *,
+        basis: _basis_pb2.Basis | None = ...,
+        inspection: Global___InspectionStudy | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "inspection", b"inspection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "inspection", b"inspection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateFatigueRequest: _TypeAlias = UpdateFatigueRequest  # noqa: Y015
+
+@_typing.final
+class UpdateFatigueResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UPDATED_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    CALIBRATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def updated(self) -> _inspection_results_pb2.UpdatedFatigue: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def calibration(self) -> _inspection_results_pb2.CalibratedCrack:
+        """Present if the study asks for one."""
+
+    def __init__(
+        self,
+        *,
+        updated: _inspection_results_pb2.UpdatedFatigue | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        calibration: _inspection_results_pb2.CalibratedCrack | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration", "updated", b"updated"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration", "updated", b"updated", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateFatigueResponse: _TypeAlias = UpdateFatigueResponse  # noqa: Y015
+
+@_typing.final
+class PlanInspectionsRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BASIS_FIELD_NUMBER: _builtins.int
+    INSPECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def basis(self) -> _basis_pb2.Basis: ...
+    @_builtins.property
+    def inspection(self) -> Global___InspectionStudy: ...
+    def __init__(
+        self,
+        *,
+        basis: _basis_pb2.Basis | None = ...,
+        inspection: Global___InspectionStudy | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "inspection", b"inspection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "inspection", b"inspection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlanInspectionsRequest: _TypeAlias = PlanInspectionsRequest  # noqa: Y015
+
+@_typing.final
+class PlanInspectionsResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def progress(self) -> _results_pb2.Progress: ...
+    @_builtins.property
+    def result(self) -> Global___InspectionResult:
+        """The last message."""
+
+    def __init__(
+        self,
+        *,
+        progress: _results_pb2.Progress | None = ...,
+        result: Global___InspectionResult | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["message", b"message", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["message", b"message", "progress", b"progress", "result", b"result"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_message: _TypeAlias = _typing.Literal["progress", "result"]  # noqa: Y015
+    _WhichOneofArgType_message: _TypeAlias = _typing.Literal["message", b"message"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_message) -> _WhichOneofReturnType_message | None: ...
+
+Global___PlanInspectionsResponse: _TypeAlias = PlanInspectionsResponse  # noqa: Y015

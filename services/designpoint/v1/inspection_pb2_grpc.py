@@ -26,7 +26,12 @@ if _version_not_supported:
 
 
 class InspectionServiceStub:
-    """Missing associated documentation comment in .proto file."""
+    """Fatigue reliability of welded details, updated by findings, and the cheapest inspection plans.
+
+    A result depends only on the request, and nothing is kept, so calls are safe to retry. Bad input
+    is INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a service that
+    is down. A result that cannot be trusted is no error: its status says so.
+    """
 
     def __init__(self, channel):
         """Constructor.
@@ -39,13 +44,79 @@ class InspectionServiceStub:
                 request_serializer=designpoint_dot_v1_dot_inspection__pb2.RunInspectionRequest.SerializeToString,
                 response_deserializer=designpoint_dot_v1_dot_inspection__pb2.RunInspectionResponse.FromString,
                 _registered_method=True)
+        self.FitLongTermStress = channel.unary_unary(
+                '/designpoint.v1.InspectionService/FitLongTermStress',
+                request_serializer=designpoint_dot_v1_dot_inspection__pb2.FitLongTermStressRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_inspection__pb2.FitLongTermStressResponse.FromString,
+                _registered_method=True)
+        self.CalibrateCrackGrowth = channel.unary_unary(
+                '/designpoint.v1.InspectionService/CalibrateCrackGrowth',
+                request_serializer=designpoint_dot_v1_dot_inspection__pb2.CalibrateCrackGrowthRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_inspection__pb2.CalibrateCrackGrowthResponse.FromString,
+                _registered_method=True)
+        self.ComputeFatigueCurves = channel.unary_unary(
+                '/designpoint.v1.InspectionService/ComputeFatigueCurves',
+                request_serializer=designpoint_dot_v1_dot_inspection__pb2.ComputeFatigueCurvesRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_inspection__pb2.ComputeFatigueCurvesResponse.FromString,
+                _registered_method=True)
+        self.UpdateFatigue = channel.unary_unary(
+                '/designpoint.v1.InspectionService/UpdateFatigue',
+                request_serializer=designpoint_dot_v1_dot_inspection__pb2.UpdateFatigueRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_inspection__pb2.UpdateFatigueResponse.FromString,
+                _registered_method=True)
+        self.PlanInspections = channel.unary_stream(
+                '/designpoint.v1.InspectionService/PlanInspections',
+                request_serializer=designpoint_dot_v1_dot_inspection__pb2.PlanInspectionsRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_inspection__pb2.PlanInspectionsResponse.FromString,
+                _registered_method=True)
 
 
 class InspectionServiceServicer:
-    """Missing associated documentation comment in .proto file."""
+    """Fatigue reliability of welded details, updated by findings, and the cheapest inspection plans.
+
+    A result depends only on the request, and nothing is kept, so calls are safe to retry. Bad input
+    is INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a service that
+    is down. A result that cannot be trusted is no error: its status says so.
+    """
 
     def RunInspection(self, request, context):
-        """Streams progress, then the result.
+        """Everything that the study asks for. Streams progress, then the result.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def FitLongTermStress(self, request, context):
+        """The Weibull distribution of the stress ranges. Needs only `stress`, and `sn` for a design life.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CalibrateCrackGrowth(self, request, context):
+        """Needs `calibration`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ComputeFatigueCurves(self, request, context):
+        """Reliability against time, without inspections.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateFatigue(self, request, context):
+        """Reliability of one detail from today, given its history.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PlanInspections(self, request, context):
+        """Prices `plans` and searches `optimize`, or plans the `unit`. Streams progress, then the result,
+        which has no curves.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -59,6 +130,31 @@ def add_InspectionServiceServicer_to_server(servicer, server):
                     request_deserializer=designpoint_dot_v1_dot_inspection__pb2.RunInspectionRequest.FromString,
                     response_serializer=designpoint_dot_v1_dot_inspection__pb2.RunInspectionResponse.SerializeToString,
             ),
+            'FitLongTermStress': grpc.unary_unary_rpc_method_handler(
+                    servicer.FitLongTermStress,
+                    request_deserializer=designpoint_dot_v1_dot_inspection__pb2.FitLongTermStressRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_inspection__pb2.FitLongTermStressResponse.SerializeToString,
+            ),
+            'CalibrateCrackGrowth': grpc.unary_unary_rpc_method_handler(
+                    servicer.CalibrateCrackGrowth,
+                    request_deserializer=designpoint_dot_v1_dot_inspection__pb2.CalibrateCrackGrowthRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_inspection__pb2.CalibrateCrackGrowthResponse.SerializeToString,
+            ),
+            'ComputeFatigueCurves': grpc.unary_unary_rpc_method_handler(
+                    servicer.ComputeFatigueCurves,
+                    request_deserializer=designpoint_dot_v1_dot_inspection__pb2.ComputeFatigueCurvesRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_inspection__pb2.ComputeFatigueCurvesResponse.SerializeToString,
+            ),
+            'UpdateFatigue': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateFatigue,
+                    request_deserializer=designpoint_dot_v1_dot_inspection__pb2.UpdateFatigueRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_inspection__pb2.UpdateFatigueResponse.SerializeToString,
+            ),
+            'PlanInspections': grpc.unary_stream_rpc_method_handler(
+                    servicer.PlanInspections,
+                    request_deserializer=designpoint_dot_v1_dot_inspection__pb2.PlanInspectionsRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_inspection__pb2.PlanInspectionsResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'designpoint.v1.InspectionService', rpc_method_handlers)
@@ -68,7 +164,12 @@ def add_InspectionServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class InspectionService:
-    """Missing associated documentation comment in .proto file."""
+    """Fatigue reliability of welded details, updated by findings, and the cheapest inspection plans.
+
+    A result depends only on the request, and nothing is kept, so calls are safe to retry. Bad input
+    is INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a service that
+    is down. A result that cannot be trusted is no error: its status says so.
+    """
 
     @staticmethod
     def RunInspection(request,
@@ -87,6 +188,141 @@ class InspectionService:
             '/designpoint.v1.InspectionService/RunInspection',
             designpoint_dot_v1_dot_inspection__pb2.RunInspectionRequest.SerializeToString,
             designpoint_dot_v1_dot_inspection__pb2.RunInspectionResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FitLongTermStress(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.InspectionService/FitLongTermStress',
+            designpoint_dot_v1_dot_inspection__pb2.FitLongTermStressRequest.SerializeToString,
+            designpoint_dot_v1_dot_inspection__pb2.FitLongTermStressResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CalibrateCrackGrowth(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.InspectionService/CalibrateCrackGrowth',
+            designpoint_dot_v1_dot_inspection__pb2.CalibrateCrackGrowthRequest.SerializeToString,
+            designpoint_dot_v1_dot_inspection__pb2.CalibrateCrackGrowthResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ComputeFatigueCurves(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.InspectionService/ComputeFatigueCurves',
+            designpoint_dot_v1_dot_inspection__pb2.ComputeFatigueCurvesRequest.SerializeToString,
+            designpoint_dot_v1_dot_inspection__pb2.ComputeFatigueCurvesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateFatigue(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.InspectionService/UpdateFatigue',
+            designpoint_dot_v1_dot_inspection__pb2.UpdateFatigueRequest.SerializeToString,
+            designpoint_dot_v1_dot_inspection__pb2.UpdateFatigueResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PlanInspections(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/designpoint.v1.InspectionService/PlanInspections',
+            designpoint_dot_v1_dot_inspection__pb2.PlanInspectionsRequest.SerializeToString,
+            designpoint_dot_v1_dot_inspection__pb2.PlanInspectionsResponse.FromString,
             options,
             channel_credentials,
             insecure,
