@@ -1,0 +1,1 @@
+"""Fatigue of welded details, updating by findings, and inspection plans."""

@@ -1,0 +1,140 @@
+"""Fitting the crack-growth parameters to a reliability curve, by least squares on FORM's beta."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from designpoint.core.arrays import Floats
+from designpoint.core.expr import Expr
+from designpoint.core.methods import Method, MethodName, Search
+from designpoint.core.results import Result, Status, first_fault
+from designpoint.inspection.fatigue import CrackGrowth
+from designpoint.inspection.method_curves import Reliability, margins
+from designpoint.inspection.paris import ParisLaw
+from designpoint.inspection.results import Calibrated, CalibrationPoint
+
+_FORM = Method(MethodName.FORM)
+_QUICK_FORM = Method(MethodName.FORM, search=Search.LOCAL, tolerance=1e-7)
+_EXPONENTS = (1.0, 8.0)
+# Of the initial depth, either way.
+_MOST_LOG_FACTOR = math.log(1000)
+_MOST_STEPS = 60
+_POOR_RESIDUAL = 0.1
+# Stands for the residual where FORM finds no design point, to turn the search back.
+_NO_BETA = 100.0
+
+
+@dataclass(frozen=True)
+class Calibration:
+    # Among ln_c, exponent and initial_depth.
+    parameters: tuple[str, ...]
+    years: tuple[float, ...]
+    # Empty for those of the S-N curve.
+    target_betas: tuple[float, ...]
+    keep_ln_c_cov: bool
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """What a calibration does to a Paris law, and so to each detail of a unit."""
+
+    ln_c: float = 0.0
+    exponent: float = 0.0
+    # ln of a factor.
+    initial_depth: float = 0.0
+    # The mean before the shift, if the scatter of ln C is to follow it.
+    proportional_to: float | None = None
+
+    def applied(self, crack: CrackGrowth) -> CrackGrowth:
+        law, mean = crack.law, self.proportional_to
+        adjusted = replace(
+            law,
+            ln_c=law.ln_c * (1 + self.ln_c / mean) if mean else law.ln_c + self.ln_c,
+            exponent=law.exponent + self.exponent,
+            initial_depth_mm=law.initial_depth_mm * math.exp(self.initial_depth),
+        )
+        return replace(crack, law=adjusted)
+
+
+def calibrate(
+    crack: CrackGrowth,
+    steps: int,
+    sn_life_years: Expr | None,
+    wanted: Calibration,
+    reliability: Reliability,
+    at_means: Callable[[Sequence[Expr]], list[float]],
+) -> tuple[Adjustment, Calibrated, list[str]]:
+    """The adjustment, its report, and warnings."""
+    from scipy.optimize import least_squares
+
+    def means_of(law: ParisLaw) -> list[float]:
+        return at_means([law.ln_c, law.exponent, law.initial_depth_mm])
+
+    ln_c, exponent, _ = means = means_of(crack.law)
+    targets = np.array(wanted.target_betas)
+    if not wanted.target_betas and sn_life_years is not None:
+        results = reliability(margins(sn_life_years, wanted.years), _FORM)
+        if (status := first_fault(r.status for r in results)) is not Status.OK:
+            warning = "FORM found no beta on the S-N curve, so nothing was calibrated."
+            return (
+                Adjustment(),
+                Calibrated(status, means[0], means[1], means[2], None, ()),
+                [warning],
+            )
+        targets = _betas(results)
+
+    def adjustment(x: Floats) -> Adjustment:
+        shifts = dict(zip(wanted.parameters, x.tolist(), strict=True))
+        return Adjustment(**shifts, proportional_to=ln_c if wanted.keep_ln_c_cov else None)
+
+    def solved(x: Floats, method: Method) -> list[Result]:
+        life = adjustment(x).applied(crack).life_years(steps)
+        return reliability(margins(life, wanted.years), method)
+
+    def residuals(x: Floats) -> Floats:
+        return np.nan_to_num(_betas(solved(x, _QUICK_FORM)) - targets, nan=_NO_BETA)
+
+    def slopes(x: Floats) -> Floats:
+        # Steps well above FORM's tolerance; SciPy's own are relative, and x starts at zero.
+        return (
+            np.column_stack([residuals(x + h) - residuals(x - h) for h in 1e-3 * np.eye(len(x))])
+            / 2e-3
+        )
+
+    bounds = {
+        "ln_c": (-np.inf, np.inf),
+        "exponent": (min(_EXPONENTS[0] - exponent, -0.1), max(_EXPONENTS[1] - exponent, 0.1)),
+        "initial_depth": (-_MOST_LOG_FACTOR, _MOST_LOG_FACTOR),
+    }
+    fit = least_squares(
+        residuals,
+        np.zeros(len(wanted.parameters)),
+        slopes,
+        bounds=np.array([bounds[name] for name in wanted.parameters]).T,
+        method="dogbox",
+        ftol=1e-5,
+        xtol=1e-5,
+        max_nfev=_MOST_STEPS,
+    )
+    results = solved(fit.x, _FORM)
+    betas = _betas(results)
+    rms = float(np.sqrt(np.mean((betas - targets) ** 2)))
+    settled = fit.success and not fit.active_mask.any()
+    status = first_fault(
+        [*(r.status for r in results), Status.OK if settled else Status.NOT_CONVERGED]
+    )
+    warnings = []
+    if not settled:
+        warnings.append("The calibration found no optimum within its steps and its bounds.")
+    if rms > _POOR_RESIDUAL:
+        warnings.append(f"The calibrated crack misses its target by {rms:.2f} in beta (rms).")
+    rows = zip(wanted.years, targets.tolist(), betas.tolist(), strict=True)
+    points = tuple(CalibrationPoint(*row) for row in rows)
+    ln_c, exponent, depth = means_of(adjustment(fit.x).applied(crack).law)
+    return adjustment(fit.x), Calibrated(status, ln_c, exponent, depth, rms, points), warnings
+
+
+def _betas(results: Sequence[Result]) -> Floats:
+    return np.array([math.nan if r.beta is None else r.beta for r in results])

@@ -1,0 +1,85 @@
+"""Pf against time by FORM, SORM or sampling, from the solver and sampler services."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from designpoint.core.expr import Expr, apply
+from designpoint.core.methods import Method
+from designpoint.core.ops import Op
+from designpoint.core.results import Result, Status, first_fault
+from designpoint.inspection.curves import LEAST_CURVE_PF
+from designpoint.inspection.integration import annual_pf
+from designpoint.inspection.results import Point
+
+# Gives, for each margin, the probability that it is at most 0.
+Reliability = Callable[[Sequence[Expr], Method], list[Result]]
+
+# FORM is an approximation; a beta further than this from the integral's gets a warning.
+_BETA_APART = 0.3
+# A sampler and the integral disagree beyond so many times their 95% errors together.
+_ERRORS_APART = 2.5
+
+
+def margins(life_years: Expr, years: Sequence[float]) -> list[Expr]:
+    """asinh is like the logarithm, which is nearly linear in u, but allows a life below zero."""
+    return [apply(Op.ASINH, 100 / year * life_years) - math.asinh(100) for year in years]
+
+
+def method_curve(
+    life_years: Expr, integral: Sequence[Point], method: Method, reliability: Reliability
+) -> tuple[tuple[Point, ...], Status, list[str]]:
+    """At the years of the integrated curve, and checked against it. Also warnings."""
+    years = sorted({t for p in integral for t in (p.year, round(p.year - 1, 9)) if t > 0})
+    results = dict(zip(years, reliability(margins(life_years, years), method), strict=True))
+    points = tuple(_point(p.year, results) for p in integral)
+    status = first_fault(result.status for result in results.values())
+    remarks: dict[str, float] = {}
+    for year, result in results.items():
+        for remark in (*result.warnings, *[result.summary] * (result.status is not Status.OK)):
+            remarks.setdefault(remark, year)
+    warnings = [f"at year {year:g}: {remark}" for remark, year in remarks.items()]
+    for point, exact in zip(points, integral, strict=True):
+        if _disagree(point, exact):
+            warnings.append(
+                f"at year {point.year:g}: Pf is {point.pf:.3g}, but integration gives "
+                f"{exact.pf:.3g}."
+            )
+            if method.is_sampling:
+                status = first_fault([status, Status.ROUTES_DISAGREE])
+            break
+    return points, status, warnings
+
+
+def _point(year: float, results: dict[float, Result]) -> Point:
+    by, before = (
+        results[year],
+        results.get(round(year - 1, 9), Result(results[year].method, Status.OK, pf=0.0)),
+    )
+    annual = annual_error = None
+    if by.pf is not None and before.pf is not None and before.pf < 1:
+        intact, span = 1 - before.pf, min(year, 1.0)
+        annual = float(annual_pf(np.array(by.pf - before.pf), np.array(intact), np.array(span)))
+        if by.pf_interval:
+            annual_error = (_error(by) + _error(before)) / intact / span
+    point = Point.of(year, by.pf, _error(by) if by.pf_interval else None, annual, annual_error)
+    # The method's own beta survives where Pf rounds to 0 or 1.
+    return point if by.beta is None else replace(point, beta=by.beta)
+
+
+def _error(result: Result) -> float:
+    interval = result.pf_interval
+    return (interval.upper - interval.lower) / 2 if interval else 0.0
+
+
+def _disagree(point: Point, exact: Point) -> bool:
+    if point.pf is None or exact.pf is None or max(point.pf, exact.pf) < LEAST_CURVE_PF:
+        return False
+    if point.pf_error is not None:
+        errors = math.hypot(point.pf_error, exact.pf_error or 0.0)
+        return abs(point.pf - exact.pf) > _ERRORS_APART * errors + LEAST_CURVE_PF
+    if point.beta is None or exact.beta is None:
+        return exact.pf == 0
+    return abs(point.beta - exact.beta) > _BETA_APART
