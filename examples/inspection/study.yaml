@@ -10,7 +10,7 @@ variables:
 inspection:
   life_years: 20
   years: [1, 2.5, 5, 7.5, 10, 12.5, 15, 17.5, 20]
-  tolerance: 0.003
+  tolerance: 0.005
   stress: {scale_mpa: w, shape: 0.85, cycles_per_year: 3.1536e6}
   sn: {slope: 3, log10_k: logK, miner_sum: miner}
   crack:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from designpoint.core.expr import Expr, exp
-from designpoint.core.methods import Method, MethodName
+from designpoint.core.expr import Expr, exp, symbols_in
+from designpoint.core.methods import Method
 from designpoint.core.results import Result, Status, first_fault
 from designpoint.inspection.calibration import Adjustment, calibrate
 from designpoint.inspection.cracks import LifeModel, compiled
@@ -15,7 +15,7 @@ from designpoint.inspection.history import Detail
 from designpoint.inspection.integration import Effort
 from designpoint.inspection.limit_plan import limit_years
 from designpoint.inspection.lives import Lives
-from designpoint.inspection.method_curves import method_curve
+from designpoint.inspection.method_curves import LOCAL_FORM, method_curve
 from designpoint.inspection.optimum import cheapest_plan
 from designpoint.inspection.posterior import Posterior, posterior_of
 from designpoint.inspection.pricing import Calendar, price
@@ -175,7 +175,8 @@ class Analysis:
 
     def _reliability(self, margins: Sequence[Expr], method: Method) -> list[Result]:
         named = {f"margin {k}": margin for k, margin in enumerate(margins)}
-        return self._basis.reliability(named, list(map(Question, named)), method, restricted=True)
+        joint = self._basis.joint.restricted(symbols_in(margins))
+        return self._basis.reliability(named, list(map(Question, named)), method, joint)
 
     def _curves(self, kind: str, title: str, life_years: Expr, model: LifeModel) -> list[Curve]:
         effort = self._effort.fork(kind)
@@ -186,7 +187,7 @@ class Analysis:
         if not integral[-1].pf:
             self.warnings.append(f"{title}: no failure was found by year {integral[-1].year:g}.")
         curves = [Curve(kind, "integration", status, integral, model.growth_error)]
-        for method in self._basis.methods or [Method(MethodName.FORM)]:
+        for method in self._basis.methods or [LOCAL_FORM]:
             points, status, remarks = method_curve(life_years, integral, method, self._reliability)
             curves.append(Curve(kind, method.method, status, points, model.growth_error))
             if len(remarks) > _MOST_REMARKS:

@@ -3,20 +3,20 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from designpoint.core.arrays import Floats
 from designpoint.core.expr import Expr
-from designpoint.core.methods import Method, MethodName, Search
 from designpoint.core.results import Result, Status, first_fault
 from designpoint.inspection.fatigue import CrackGrowth
-from designpoint.inspection.method_curves import Reliability, margins
+from designpoint.inspection.method_curves import LOCAL_FORM, Reliability, margins
 from designpoint.inspection.paris import ParisLaw
 from designpoint.inspection.results import Calibrated, CalibrationPoint
 
-_FORM = Method(MethodName.FORM)
-_QUICK_FORM = Method(MethodName.FORM, search=Search.LOCAL, tolerance=1e-7)
+# For slopes: well above the error of FORM's beta. SciPy's own steps are far too small for that.
+_STEP = 1e-5
 _EXPONENTS = (1.0, 8.0)
 # Of the initial depth, either way.
 _MOST_LOG_FACTOR = math.log(1000)
@@ -75,7 +75,7 @@ def calibrate(
     ln_c, exponent, _ = means = means_of(crack.law)
     targets = np.array(wanted.target_betas)
     if not wanted.target_betas and sn_life_years is not None:
-        results = reliability(margins(sn_life_years, wanted.years), _FORM)
+        results = reliability(margins(sn_life_years, wanted.years), LOCAL_FORM)
         if (status := first_fault(r.status for r in results)) is not Status.OK:
             warning = "FORM found no beta on the S-N curve, so nothing was calibrated."
             return (
@@ -89,19 +89,17 @@ def calibrate(
         shifts = dict(zip(wanted.parameters, x.tolist(), strict=True))
         return Adjustment(**shifts, proportional_to=ln_c if wanted.keep_ln_c_cov else None)
 
-    def solved(x: Floats, method: Method) -> list[Result]:
-        life = adjustment(x).applied(crack).life_years(steps)
-        return reliability(margins(life, wanted.years), method)
+    @cache
+    def solved(*x: float) -> list[Result]:
+        life = adjustment(np.array(x)).applied(crack).life_years(steps)
+        return reliability(margins(life, wanted.years), LOCAL_FORM)
 
     def residuals(x: Floats) -> Floats:
-        return np.nan_to_num(_betas(solved(x, _QUICK_FORM)) - targets, nan=_NO_BETA)
+        return np.nan_to_num(_betas(solved(*x)) - targets, nan=_NO_BETA)
 
     def slopes(x: Floats) -> Floats:
-        # Steps well above FORM's tolerance; SciPy's own are relative, and x starts at zero.
-        return (
-            np.column_stack([residuals(x + h) - residuals(x - h) for h in 1e-3 * np.eye(len(x))])
-            / 2e-3
-        )
+        changes = [residuals(x + step) - residuals(x) for step in _STEP * np.eye(len(x))]
+        return np.column_stack(changes) / _STEP
 
     bounds = {
         "ln_c": (-np.inf, np.inf),
@@ -114,11 +112,11 @@ def calibrate(
         slopes,
         bounds=np.array([bounds[name] for name in wanted.parameters]).T,
         method="dogbox",
-        ftol=1e-5,
-        xtol=1e-5,
+        ftol=1e-4,
+        xtol=1e-4,
         max_nfev=_MOST_STEPS,
     )
-    results = solved(fit.x, _FORM)
+    results = solved(*fit.x)
     betas = _betas(results)
     rms = float(np.sqrt(np.mean((betas - targets) ** 2)))
     settled = fit.success and not fit.active_mask.any()

@@ -13,7 +13,7 @@ import numpy as np
 from designpoint.core.arrays import Floats
 from designpoint.inspection.cracks import Cracks
 from designpoint.inspection.detection import Technique
-from designpoint.inspection.history import Detail
+from designpoint.inspection.history import Detail, Finding, Outcome
 from designpoint.inspection.integration import Effort, NormalPoints
 from designpoint.inspection.kernels import Cohort
 from designpoint.inspection.posterior import Posterior, posterior_of
@@ -62,17 +62,11 @@ class Lives:
 
     @classmethod
     def of(cls, posterior: Posterior, economy: Economy, effort: Effort) -> "Lives":
-        today, life = posterior.detail.today_years, economy.life_years
-
-        def spanning(known: Posterior, start: float, end: float) -> Gaussian:
-            first = min(start + max((end - start) / 8, 1), end)
-            return Gaussian.spanning(known.failure_path(end, first, 10 * LEAST_PF, effort))
-
-        present = later = spanning(posterior, today, life)
-        if today > 0 or posterior.detail.findings:
-            later = spanning(posterior_of(Detail(posterior.detail.model), effort), 0, life)
+        present = later = _spanning(posterior, economy, effort)
+        if posterior.detail.today_years > 0 or posterior.detail.findings:
+            later = _spanning(posterior_of(Detail(posterior.detail.model), effort), economy, effort)
         close = [present.close()] if posterior.detail.is_measured else []
-        return cls(posterior, economy, [present.wide(), *close], later.wide())
+        return cls(posterior, economy, [present.rounded().wide(), *close], later.rounded().wide())
 
     @property
     def today_years(self) -> float:
@@ -130,3 +124,15 @@ class Lives:
         return Cohort(
             weights.reshape(time.shape), time, self.economy.discount(ahead), depths, found
         )
+
+
+def _spanning(posterior: Posterior, economy: Economy, effort: Effort) -> Gaussian:
+    """Covers the cracks that fail uninspected, and the small, fast ones that slip through."""
+    today, life = posterior.detail.today_years, economy.life_years
+    eighth = (life - today) / 8
+    path = posterior.failure_path(life, min(today + max(eighth, 1), life), 10 * LEAST_PF, effort)
+    missed = Finding(today + 3 * eighth, Outcome.NOTHING_FOUND, economy.techniques[0].detection)
+    slipped = posterior.after(missed, effort)
+    if slipped.is_possible:
+        path += slipped.failure_path(today + 7 * eighth, today + 5 * eighth, 10 * LEAST_PF, effort)
+    return Gaussian.spanning(path)

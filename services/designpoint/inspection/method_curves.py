@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from designpoint.core.expr import Expr, apply
-from designpoint.core.methods import Method
+from designpoint.core.methods import Method, MethodName, Search
 from designpoint.core.ops import Op
 from designpoint.core.results import Result, Status, first_fault
 from designpoint.inspection.curves import LEAST_CURVE_PF
@@ -17,6 +17,8 @@ from designpoint.inspection.results import Point
 # Gives, for each margin, the probability that it is at most 0.
 Reliability = Callable[[Sequence[Expr], Method], list[Result]]
 
+# A life falls steadily along each variable, so one search from the origin finds its design point.
+LOCAL_FORM = Method(MethodName.FORM, search=Search.LOCAL)
 # FORM is an approximation; a beta further than this from the integral's gets a warning.
 _BETA_APART = 0.3
 # A sampler and the integral disagree beyond so many times their 95% errors together.

@@ -16,7 +16,7 @@ from designpoint.inspection.search import Scores, exhaust, good_calendar
 
 _LEVEL = 17
 # Calendars that are priced in full beyond the best and its runners-up.
-_SPARE = 4
+_SPARE = 3
 # The condensed tree is searched under these multiples of the annual limit, until a calendar keeps
 # the limit itself in full pricing. The first errs towards letting calendars in.
 _LIMIT_FACTORS = (1.03, 0.99, 0.9, 0.7)
@@ -33,7 +33,7 @@ def cheapest_plan(
         nearest = good_calendar(scores, grid, 3, effort.monitor)
         finished = exhaust(scores, grid, count, effort.monitor)
         shortlist = scores.cheapest(count)
-        plans = price(lives, [grid.calendar(c) for c in shortlist or [nearest]], effort)
+        plans = price(lives, [grid.calendar(c) for c in shortlist or [nearest]], effort, limit)
         allowed = sorted((p for p in plans if p.max_annual_pf <= limit), key=lambda p: p.total_cost)
         if allowed or not shortlist:
             break

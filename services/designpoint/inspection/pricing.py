@@ -26,8 +26,8 @@ from designpoint.inspection.lives import LEAST_PF, Lives
 from designpoint.inspection.results import Plan, PlannedInspection
 
 _FIRST_LEVEL, _LAST_LEVEL = 13, 20
-# A plan's lifetime Pf is allowed this many tolerances.
-_LIFETIME_SLACK = 2
+# The tolerances allowed to a plan's lifetime Pf, and to a greatest annual Pf far from any limit.
+_LIFETIME_SLACK, _PEAK_SLACK = 4, 10
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,9 @@ class _Tally:
         return np.maximum(self.mass - self.by_date[0, :-1].cumsum(), 0)
 
 
-def price(lives: Lives, calendars: Sequence[Calendar], effort: Effort) -> list[Plan]:
+def price(
+    lives: Lives, calendars: Sequence[Calendar], effort: Effort, annual_pf_limit: float = math.inf
+) -> list[Plan]:
     years = np.unique([year for calendar in calendars for year in calendar.years])
     ages = np.unique(
         np.concatenate([_gaps(c)[np.triu_indices(len(c.years), 1)] for c in calendars])
@@ -87,7 +89,7 @@ def price(lives: Lives, calendars: Sequence[Calendar], effort: Effort) -> list[P
         for i, dates in enumerate(all_dates):
             plan = _plan(lives, dates, [tallies[i] for tallies in replicates], halved[i])
             spoilt = invalid > effort.tolerance * max(plan.lifetime_pf, LEAST_PF)
-            excess = _relative_error(plan) / effort.tolerance
+            excess = _relative_error(plan, annual_pf_limit) / effort.tolerance
             status = status_of(lives.posterior.detail.model, excess <= 1, spoilt, effort)
             plans.append(replace(plan, status=status))
             worst = max(worst, 0.0 if spoilt else excess)
@@ -185,13 +187,14 @@ def _plan(lives: Lives, dates: Dates, tallies: Sequence[_Tally], halved: _Tally)
     )
 
 
-def _relative_error(plan: Plan) -> float:
+def _relative_error(plan: Plan, annual_pf_limit: float) -> float:
     """The greatest of a plan's errors, each in the measure that the tolerance applies to."""
     # Where next to nothing is at stake, the cost is as precise as the Pf behind it.
     least_cost = plan.failure_cost * LEAST_PF / plan.lifetime_pf if plan.lifetime_pf else 0.0
     errors = (
         plan.total_cost_error / (max(plan.total_cost, least_cost) or 1.0),
         plan.lifetime_pf_error / max(plan.lifetime_pf, LEAST_PF) / _LIFETIME_SLACK,
-        plan.max_annual_pf_error / max(plan.max_annual_pf, LEAST_PF) / ANNUAL_SLACK,
+        plan.max_annual_pf_error / max(plan.max_annual_pf, LEAST_PF) / _PEAK_SLACK,
+        plan.max_annual_pf_error / max(plan.max_annual_pf, annual_pf_limit) / ANNUAL_SLACK,
     )
     return math.inf if any(map(math.isnan, errors)) else max(errors)

@@ -38,6 +38,10 @@ class Gaussian:
         widened = np.maximum(1.2 * variances, 1 + 0.2 * variances)
         return Gaussian(self.mean, (axes * widened) @ axes.T)
 
+    def rounded(self) -> Gaussian:
+        """With half the correlations, to reach what lies beside a path as well as on it."""
+        return Gaussian(self.mean, (self.covariance + np.diag(np.diag(self.covariance))) / 2)
+
     def close(self) -> Gaussian:
         """Only a little wider than it is, for the narrow ridge that a measurement leaves."""
         return Gaussian(self.mean, 1.5 * self.covariance + 1e-8 * np.eye(len(self.mean)))

@@ -36,7 +36,7 @@ from designpoint.inspection.search import (
 Task = TypeVar("Task")
 Done = TypeVar("Done")
 
-_LEVEL = 15
+_LEVEL = 14
 # The search keeps this far inside each annual limit, for the error of the condensed trees.
 _LIMIT_MARGIN = 0.97
 _ATTEMPTS = 4
@@ -94,7 +94,7 @@ def plan_unit(unit: Unit, effort: Effort, workers: Workers) -> tuple[UnitPlan, l
     for _ in range(_ATTEMPTS):
         calendars = list(enumerate(_shared_calendars(unit, ready, scores, monitor)))
         new = [key for key in calendars if key not in priced]
-        tasks = [(ready[i].lives, unit.grid.calendar(marks), ready[i].effort) for i, marks in new]
+        tasks = [(ready[i], unit.grid.calendar(marks)) for i, marks in new]
         priced |= zip(new, each("pricing details", _price, tasks), strict=True)
         # Where full pricing breaks a limit that the search kept, search under a tighter one.
         misjudged = False
@@ -123,16 +123,16 @@ def _prepare(task: tuple[Member, Effort]) -> tuple[_Prepared | None, list[str]]:
     if not posterior.is_possible:
         return None, warnings
     lives = Lives.of(posterior, member.economy, effort)
-    tree = condensed(lives, member.grid, _LEVEL + member.detail.is_measured, effort)
+    tree = condensed(lives, member.grid, _LEVEL + 2 * member.detail.is_measured, effort)
     scores = Scores(tree, member.annual_pf_limit * _LIMIT_MARGIN)
     alone = good_calendar(scores, member.grid, 1, effort.monitor)
     return _Prepared(member, effort, lives, tree, alone), warnings
 
 
-def _price(task: tuple[Lives, Calendar, Effort]) -> list[Plan]:
+def _price(task: tuple[_Prepared, Calendar]) -> list[Plan]:
     """Without inspections, and with them."""
-    lives, calendar, effort = task
-    return price(lives, [Calendar(), calendar], effort)
+    own, calendar = task
+    return price(own.lives, [Calendar(), calendar], own.effort, own.member.annual_pf_limit)
 
 
 def _shared_calendars(

@@ -69,8 +69,6 @@ def read_study(message: InspectionStudy, basis: Basis) -> Study:
             planning = read_planning(fields, economy, findings, today)
         elif crack:
             unit = read_unit(fields, stress, crack, economy, history, today)
-    elif fields.has("costs"):
-        fields.warnings.append("The costs are not used: the study has no plans and no optimize.")
     if crack and not unit and (is_priced or any(finding.renews for finding in every_finding)):
         check_renewal(fields.part("repair"), crack)
     fields.mistakes.raise_any()
