@@ -88,7 +88,7 @@ def crack_model(
     for steps in _STEP_COUNTS[1:]:
         coarse, fine = fine, model(steps)
         rough, lives = coarse.cracks(u).life_years, fine.cracks(u).life_years
-        matter = lives <= max(horizon_years, np.quantile(lives, 0.05))
+        matter = lives <= max(horizon_years, float(np.quantile(lives, 0.05)))
         error = float(np.abs(np.log(rough / lives))[matter].mean())
         if error * LIFE_SENSITIVITY <= tolerance:
             break

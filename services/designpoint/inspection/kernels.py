@@ -4,14 +4,19 @@ They share a file because numba's cache notices changes only in the file of the 
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
 
 from designpoint.core.arrays import Floats, Ints
 
-_kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _kernel(function: Function) -> Function:
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
 @_kernel
@@ -233,7 +238,7 @@ def evaluate(tree: Tree, calendar: bytes) -> tuple[float, float]:
     ticks = [tick for tick in range(len(calendar)) if calendar[tick]]
     trail = new_trail(tree, len(ticks) + 1)
     for level, tick in enumerate(ticks):
-        _inspect(tree, trail, level + 1, tick, np.int64(calendar[tick]) - 1)
+        _inspect(tree, trail, level + 1, tick, calendar[tick] - 1)
     cost = trail.spent[-1] + tree.failure_cost * trail.loss[-1].sum()
     return cost, _peak(tree, trail.failed[-1], len(calendar))
 

@@ -34,7 +34,7 @@ def cheapest_plan(
         finished = exhaust(scores, grid, count, effort.monitor)
         shortlist = scores.cheapest(count)
         plans = price(lives, [grid.calendar(c) for c in shortlist or [nearest]], effort, limit)
-        allowed = sorted((p for p in plans if p.max_annual_pf <= limit), key=lambda p: p.total_cost)
+        allowed = sorted((p for p in plans if p.max_annual_pf <= limit), key=_merit)
         if allowed or not shortlist:
             break
     if not allowed:
@@ -65,6 +65,11 @@ def cheapest_plan(
     others = tuple(replace(p, name=f"runner-up {k}") for k, p in enumerate(listed[1:], 1))
     status = first_fault(plan.status for plan in listed)
     return replace(best, name="best"), Search(status, not doubt, summary, calendars, others)
+
+
+def _merit(plan: Plan) -> tuple[float, int]:
+    """Among costs that differ only by rounding, the fewest inspections come first."""
+    return float(f"{plan.total_cost:.9g}"), len(plan.years)
 
 
 def _least_other(plans: Sequence[Plan], rough: Sequence[tuple[float, float]]) -> float:

@@ -8,6 +8,7 @@ from designpoint.client.views.blocks import (
     PF,
     STATUS,
     Block,
+    Cell,
     Column,
     Sentence,
     Table,
@@ -217,12 +218,11 @@ def _unit(unit: pb.InspectionUnitPlan) -> Iterator[Block]:
         ),
         [
             (
-                *(d.name, d.consequence, optional(d, "probability_class"), optional(d, "risk")),
-                *(
-                    (_dates(d.plan, mixed), d.plan.total_cost, d.plan.max_annual_pf)
-                    if d.HasField("plan")
-                    else (None, None, None)
-                ),
+                d.name,
+                d.consequence,
+                optional(d, "probability_class"),
+                optional(d, "risk"),
+                *_plan_cells(d, mixed),
                 status_text(d),
             )
             for d in unit.details
@@ -237,3 +237,9 @@ def _unit(unit: pb.InspectionUnitPlan) -> Iterator[Block]:
     yield pictures.risk_matrix(unit)
     if planned:
         yield pictures.campaigns(planned)
+
+
+def _plan_cells(detail: pb.PlannedDetail, with_techniques: bool) -> tuple[Cell, Cell, Cell]:
+    if not detail.HasField("plan"):
+        return None, None, None
+    return _dates(detail.plan, with_techniques), detail.plan.total_cost, detail.plan.max_annual_pf
