@@ -236,3 +236,9 @@ def test_values_that_give_no_number_spoil_the_status(update):
     answer = update(study)
     assert answer["updated"]["status"] == "invalid_samples"
     assert "no number" in answer["warnings"][0]
+
+
+def test_the_rest_of_a_study_uses_the_calibrated_crack(curves):
+    wanted = {"parameters": ["ln_c"], "target_betas": [3.1]}
+    _, form = curves(machado(years=[20], calibration=wanted, tolerance=0.1))["curves"]
+    assert form["points"][0]["beta"] == approx(3.1, abs=1e-3)

@@ -7,7 +7,7 @@ from pytest import approx
 
 from designpoint.inspection import search
 from tests.inspection.simulation import study
-from tests.inspection.studies import machado, no_finds
+from tests.inspection.studies import SN, machado, no_finds
 
 
 def calendars(years, techniques):
@@ -196,3 +196,20 @@ def test_a_detail_that_is_sure_to_fail_first_is_not_inspected(plan):
     (best,) = plan(keys)["plans"]
     assert best["years"] == []
     assert [best["lifetime_pf"], best["total_cost"]] == approx([1, 6000], rel=1e-3)
+
+
+def test_a_detail_that_drops_a_random_variable_is_flagged(check):
+    details = {"toe": {"consequence": "severe", "stress_scale_mpa": 15}}
+    assert "toe: its own values leave out the scatter of w" in str(check(unit_study(details, 1)))
+
+
+def test_details_by_design_life(plan):
+    """A design life of 40 years in place of 20 lowers the scale by the cube root of 2."""
+    details = {
+        "by life": {"consequence": "severe", "design_life_years": 40},
+        "by scale": {"consequence": "severe", "stress_scale_mpa": 18.8615 / 2 ** (1 / 3)},
+    }
+    stress = {"shape": 0.85, "cycles_per_year": 3.1536e6, "factor": "w / 17.91"}
+    stress["design_life"] = {"years": 20, "log10_k": 12.71}
+    first, second = plan(unit_study(details, 1, stress=stress, sn=SN))["unit"]["details"]
+    assert first["risk"] == approx(second["risk"], rel=0.03)

@@ -232,7 +232,7 @@ def _unit(unit: pb.InspectionUnitPlan) -> Iterator[Block]:
     yield Table(
         "Risk matrix: details by consequence and by greatest annual Pf without inspection",
         (Column("consequence"), *(Column(name, "d") for name in classes)),
-        [(name, *row) for name, row in zip(consequences, counts, strict=True)][::-1],
+        [(name, *row) for name, row in zip(consequences[::-1], counts[::-1], strict=True)],
     )
     yield pictures.risk_matrix(unit)
     if planned:

@@ -55,6 +55,7 @@ def read_unit(
         wanted = after(replace(optimization, annual_pf_limit=limit), findings)
         own_crack = _crack(study, own, stress, crack)
         details[name] = UnitDetail(name, consequence, own_crack, findings, own_economy, wanted)
+    _warn_of_lost_scatter(study, crack, list(details.values()))
     bounds = fields.numbers("probability_bounds", PF_LIMIT, _MAX_CLASSES, rising=True)
     return UnitStudy(
         tuple(details.values()),
@@ -63,6 +64,19 @@ def read_unit(
         tuple(sorted(classes, key=lambda name: classes[name][0])),
         tuple(bounds.tolist()) or _PROBABILITY_BOUNDS,
     )
+
+
+def _warn_of_lost_scatter(study: Fields, crack: CrackGrowth, details: list[UnitDetail]) -> None:
+    """A plain number in the table of details replaces a random variable, and so lowers Pf."""
+    variables = crack.variables
+    lost = {d.name: names for d in details if (names := variables - d.crack.variables)}
+    if lost:
+        first, names = next(iter(lost.items()))
+        others = f", and {len(lost) - 1} more details drop a variable too" * (len(lost) > 1)
+        study.warnings.append(
+            f"{first}: its own values leave out the scatter of {', '.join(sorted(names))}{others}. "
+            "To keep it, write them as expressions, or put that of the stress in stress.factor."
+        )
 
 
 def _crack(study: Fields, detail: Fields, stress: Stress, crack: CrackGrowth) -> CrackGrowth:
