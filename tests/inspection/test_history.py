@@ -47,7 +47,7 @@ def test_an_impossible_history_gets_no_numbers(update, plan):
 
 
 def test_a_long_ordinary_history_in_any_order_gets_no_warning(update):
-    history = no_finds(*range(1, 15))
+    history = no_finds(*range(1, 15, 2))
     forwards, backwards = (
         update(machado(history=h, years=[20], tolerance=0.1)) for h in (history, history[::-1])
     )

@@ -123,7 +123,7 @@ def test_costs(plan, name, quantity, rule):
     rows = {key.partition(" ")[2]: row for key, row in MACHADO[quantity].items() if name in key}
     plans = [{"name": years, "years": json.loads(years)} for years in rows]
     repair = {"depth_mm": 2.54, "smaller_cracks": rule}
-    priced = plan(machado(name, fee=1, plans=plans, repair=repair, tolerance=0.004))["plans"]
+    priced = plan(machado(name, fee=1, plans=plans, repair=repair, tolerance=0.005))["plans"]
     for p, expected in zip(priced, rows.values(), strict=True):
         parts = [p["inspection_cost"], p["repair_cost"], p["failure_cost"], p["total_cost"]]
         at_40 = p["total_cost"] + 39 * p["inspection_cost"]

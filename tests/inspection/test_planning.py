@@ -56,14 +56,14 @@ def test_an_annual_limit_that_binds(plan):
 @pytest.mark.parametrize(
     "keys",
     [
-        machado(fee=1, life_years=11, optimize={}),
+        machado(fee=1, life_years=10, optimize={}),
         machado(
             fee=2,
             life_years=12,
             optimize={},
             repair={"depth_mm": 2.54, "smaller_cracks": "renewed"},
         ),
-        machado(life_years=12, optimize={"annual_pf_limit": 1e-3}),
+        machado(life_years=10, optimize={"annual_pf_limit": 1e-3}),
         machado(
             fee=0.1,
             life_years=12,

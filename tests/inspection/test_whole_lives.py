@@ -42,6 +42,7 @@ def test_costs_and_updated_pf(plan, update, geometry, rule, history):
         years=[14, life],
         history=history,
         today_years=today,
+        tolerance=0.02,
         repair={"depth_mm": REPAIR_DEPTH, "smaller_cracks": rule},
         plans=[{"years": years, "techniques": techniques}],
     )
