@@ -9,7 +9,7 @@ COPY services services
 # Kernels are compiled for this machine's processor. On another kind they compile again, once.
 RUN python3 -m venv /opt/designpoint \
     && /opt/designpoint/bin/pip install --no-cache-dir --constraint requirements.lock '.[waves]' \
-    && /opt/designpoint/bin/python -m designpoint.warm_up
+    && /opt/designpoint/bin/python -m designpoint.warm_up --all
 
 # hadolint ignore=DL3006
 FROM ${BASE}

@@ -1,23 +1,16 @@
-"""Compile every kernel now, so that the first study does not wait."""
+"""Compile the kernels now, so that the first study does not wait.
 
-import numpy as np
+`python -m designpoint.warm_up` does so for limit-state studies, and with `--all` for every kind.
+"""
 
-from designpoint.core.block_tape import BlockTape
-from designpoint.core.derivative_tape import DerivativeTape
-from designpoint.core.expr import Expr, apply, symbol
-from designpoint.core.kernels.moments import summarize
-from designpoint.core.normal import log_cdf, quantile
-from designpoint.core.ops import Op
-from designpoint.core.streams import normals
+import sys
+import tempfile
+from pathlib import Path
 
-
-def compile_all() -> None:
-    formula: Expr = apply(Op.GUMBEL_VALUE, symbol("x")) * apply(Op.EXP, 1.0)
-    points = normals(key=0, start=0, count=1, dimension=1)
-    summarize(BlockTape.compile([formula], ["x"]).values(points)[:, 0].copy())
-    DerivativeTape.compile([formula], ["x"]).hessian(np.zeros(1))
-    log_cdf(quantile(0.5))
-
+from designpoint.client.api import run
+from designpoint.client.starting import KINDS, write_template
 
 if __name__ == "__main__":
-    compile_all()
+    with tempfile.TemporaryDirectory() as folder:
+        for kind in KINDS if "--all" in sys.argv else KINDS[:1]:
+            run(write_template(kind, Path(folder, f"{kind}.yaml")))

@@ -77,7 +77,7 @@ TOO_MUCH = {
     "all expressions": (lambda: with_definitions(30, "r" + "+r" * 400_000), "characters in all"),
     "expression depth": (lambda: study("(" * 151 + "r" + ")" * 151), "150 deep"),
     "samples": (lambda: sampling(2e15), "1e.15"),
-    "members": (lambda: with_members(200_001), "members"),
+    "members": (lambda: with_members(50_001), "50,000"),
 }
 
 

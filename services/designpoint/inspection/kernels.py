@@ -5,18 +5,18 @@ They share a file because numba's cache notices changes only in the file of the 
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar
 
-import numba
 import numpy as np
 
 from designpoint.core.arrays import Floats, Ints
+from designpoint.core.kernels.compiler import cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _kernel(function: Function) -> Function:
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cached(function, error_model="numpy")
 
 
 @_kernel
@@ -295,23 +295,3 @@ def hunt_on(tree: Tree, trail: Trail, hunt: Hunt, work: int) -> bool:
                 hunt.calendars[worst, trail.tick[k]] = trail.technique[k] + 1
     hunt.cursor[-1] = level
     return bool(level < 0)
-
-
-def compile_all() -> None:
-    """Compile every kernel now, so that the first study does not wait."""
-
-    def ones(axes: int) -> Floats:
-        return np.ones((1,) * axes)
-
-    def zeros(*shape: int) -> Ints:
-        return np.zeros(shape, np.int64)
-
-    depths_mm(np.ones((4, 2)), np.ones(2), ones(1))
-    cohort = Cohort(ones(2), ones(2), ones(2), ones(3), ones(4))
-    dates = Dates(ones(1), ones(1), zeros(1), zeros(2, 1), 1.0, 0, 1.0, False)
-    follow(cohort, cohort, dates, np.ones((3, 2)), ones(1))
-    classes = (ones(3), zeros(1, 1), ones(2), zeros(1, 1), ones(4), ones(4))
-    tree = Tree(*classes, ones(1), ones(1), 1.0, ones(1), 1.0, 1.0)
-    evaluate(tree, b"")
-    hunt = Hunt(zeros(0, 2), ones(1), 1.0, zeros(2), ones(1), zeros(1, 1))
-    hunt_on(tree, new_trail(tree, 1), hunt, 1)
