@@ -24,23 +24,76 @@ _sym_db = _symbol_database.Default()
 
 from designpoint.v1 import basis_pb2 as designpoint_dot_v1_dot_basis__pb2
 from designpoint.v1 import results_pb2 as designpoint_dot_v1_dot_results__pb2
+from designpoint.v1 import tendon_platform_pb2 as designpoint_dot_v1_dot_tendon__platform__pb2
+from designpoint.v1 import tendon_results_pb2 as designpoint_dot_v1_dot_tendon__results__pb2
+from designpoint.v1 import variables_pb2 as designpoint_dot_v1_dot_variables__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x64\x65signpoint/v1/tendon.proto\x12\x0e\x64\x65signpoint.v1\x1a\x1a\x64\x65signpoint/v1/basis.proto\x1a\x1c\x64\x65signpoint/v1/results.proto\"\r\n\x0bTendonStudy\"P\n\x0cTendonResult\x12\x10\n\x08warnings\x18\x01 \x03(\t\x12.\n\nprovenance\x18\x02 \x01(\x0b\x32\x1a.designpoint.v1.Provenance\"e\n\x10RunTendonRequest\x12$\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x15.designpoint.v1.Basis\x12+\n\x06tendon\x18\x02 \x01(\x0b\x32\x1b.designpoint.v1.TendonStudy\"|\n\x11RunTendonResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12.\n\x06result\x18\x02 \x01(\x0b\x32\x1c.designpoint.v1.TendonResultH\x00\x42\t\n\x07message2c\n\rTendonService\x12R\n\tRunTendon\x12 .designpoint.v1.RunTendonRequest\x1a!.designpoint.v1.RunTendonResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x64\x65signpoint/v1/tendon.proto\x12\x0e\x64\x65signpoint.v1\x1a\x1a\x64\x65signpoint/v1/basis.proto\x1a\x1c\x64\x65signpoint/v1/results.proto\x1a$designpoint/v1/tendon_platform.proto\x1a#designpoint/v1/tendon_results.proto\x1a\x1e\x64\x65signpoint/v1/variables.proto\"\xce\x05\n\x0bTendonStudy\x12\x19\n\x0crecord_years\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1d\n\x10storm_duration_s\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x1b\n\x0e\x65xposure_years\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12+\n\x06storms\x18\x04 \x03(\x0b\x32\x1b.designpoint.v1.TendonStorm\x12\x31\n\tplatforms\x18\x05 \x03(\x0b\x32\x1e.designpoint.v1.TendonPlatform\x12\x34\n\nsimulation\x18\x06 \x01(\x0b\x32 .designpoint.v1.TendonSimulation\x12/\n\x08sections\x18\x07 \x03(\x0b\x32\x1d.designpoint.v1.TendonSection\x12\x34\n\nresistance\x18\x08 \x01(\x0b\x32 .designpoint.v1.TendonResistance\x12\x36\n\x0buncertainty\x18\t \x01(\x0b\x32!.designpoint.v1.TendonUncertainty\x12\x33\n\nratio_fits\x18\n \x01(\x0b\x32\x1f.designpoint.v1.TendonRatioFits\x12\x35\n\x0b\x63ode_checks\x18\x0b \x01(\x0b\x32 .designpoint.v1.TendonCodeChecks\x12\x16\n\ttarget_pf\x18\x0c \x01(\x01H\x03\x88\x01\x01\x12\x36\n\x0b\x63\x61libration\x18\r \x01(\x0b\x32!.designpoint.v1.TendonCalibration\x12\x30\n\x08\x65xtremes\x18\x0e \x01(\x0b\x32\x1e.designpoint.v1.TendonExtremesB\x0f\n\r_record_yearsB\x13\n\x11_storm_duration_sB\x11\n\x0f_exposure_yearsB\x0c\n\n_target_pf\"\x8f\x04\n\rTendonSection\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08platform\x18\x02 \x01(\t\x12\x30\n\x08position\x18\x03 \x01(\x0e\x32\x1e.designpoint.v1.TendonPosition\x12\x13\n\x06tendon\x18\x04 \x01(\rH\x00\x88\x01\x01\x12\x34\n\thistories\x18\x05 \x03(\x0b\x32!.designpoint.v1.TendonStormForces\x12\x17\n\nfits_scale\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1d\n\x10outer_diameter_m\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x18\n\x0bthickness_m\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x14\n\x07\x64\x65pth_m\x18\t \x01(\x01H\x04\x88\x01\x01\x12\x1e\n\x11static_tension_kn\x18\n \x01(\x01H\x05\x88\x01\x01\x12\x15\n\x08segments\x18\x0b \x01(\rH\x06\x88\x01\x01\x12\x1e\n\x11hoop_buckling_mpa\x18\x0c \x01(\x01H\x07\x88\x01\x01\x12\x13\n\x06weight\x18\r \x01(\x01H\x08\x88\x01\x01\x42\t\n\x07_tendonB\r\n\x0b_fits_scaleB\x13\n\x11_outer_diameter_mB\x0e\n\x0c_thickness_mB\n\n\x08_depth_mB\x14\n\x12_static_tension_knB\x0b\n\t_segmentsB\x14\n\x12_hoop_buckling_mpaB\t\n\x07_weight\"U\n\x11TendonStormForces\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x32\n\x06\x66orces\x18\x02 \x01(\x0b\x32\".designpoint.v1.TendonForceHistory\"\xef\x02\n\x10TendonResistance\x12\x15\n\x08\x65xponent\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12#\n\x16\x62\x65nding_capacity_ratio\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12 \n\x13specified_yield_mpa\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x1f\n\x12youngs_modulus_gpa\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x1a\n\rpoisson_ratio\x18\x05 \x01(\x01H\x04\x88\x01\x01\x12\x14\n\x07ovality\x18\x06 \x01(\x01H\x05\x88\x01\x01\x12\x35\n\x0b\x61xial_force\x18\x07 \x01(\x0e\x32 .designpoint.v1.TendonAxialForceB\x0b\n\t_exponentB\x19\n\x17_bending_capacity_ratioB\x16\n\x14_specified_yield_mpaB\x15\n\x13_youngs_modulus_gpaB\x10\n\x0e_poisson_ratioB\n\n\x08_ovality\"\xcb\x02\n\x11TendonUncertainty\x12-\n\x0bstatic_load\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x34\n\x12\x65nvironmental_load\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x32\n\x10tension_capacity\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x32\n\x10\x62\x65nding_capacity\x18\x04 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x33\n\x11\x63ollapse_capacity\x18\x05 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x34\n\x12yield_strength_mpa\x18\x06 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\x81\x01\n\x0fTendonRatioFits\x12\x0f\n\x07section\x18\x01 \x01(\t\x12\x19\n\x0cmoment_arm_m\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x31\n\x06storms\x18\x03 \x03(\x0b\x32!.designpoint.v1.TendonStormMaximaB\x0f\n\r_moment_arm_m\"\x9b\x03\n\x11TendonStormMaxima\x12\x0c\n\x04name\x18\x01 \x01(\t\x12,\n\x06series\x18\x02 \x01(\x0b\x32\x1c.designpoint.v1.TendonSeries\x12\x19\n\x0cmaxima_count\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0bmaxima_mean\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nmaxima_std\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x1c\n\x0fmaxima_skewness\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x1a\n\rweibull_shape\x18\x07 \x01(\x01H\x04\x88\x01\x01\x12\x1c\n\x0fgumbel_location\x18\x08 \x01(\x01H\x05\x88\x01\x01\x12!\n\x14gumbel_inverse_scale\x18\t \x01(\x01H\x06\x88\x01\x01\x42\x0f\n\r_maxima_countB\x0e\n\x0c_maxima_meanB\r\n\x0b_maxima_stdB\x12\n\x10_maxima_skewnessB\x10\n\x0e_weibull_shapeB\x12\n\x10_gumbel_locationB\x17\n\x15_gumbel_inverse_scale\"-\n\x0cTendonSeries\x12\x0e\n\x06time_s\x18\x01 \x03(\x01\x12\r\n\x05value\x18\x02 \x03(\x01\"\xa1\x01\n\x0eTendonExtremes\x12\x31\n\x06storms\x18\x01 \x03(\x0b\x32!.designpoint.v1.TendonStormMaxima\x12.\n\x05model\x18\x02 \x01(\x0e\x32\x1f.designpoint.v1.TendonPeakModel\x12\x1c\n\x14return_periods_years\x18\x03 \x03(\x01\x12\x0e\n\x06levels\x18\x04 \x03(\x01\"\xb5\x01\n\x10TendonCodeChecks\x12\x30\n\tapi_rp_2t\x18\x01 \x01(\x0b\x32\x1d.designpoint.v1.TendonApiRp2t\x12\x39\n\x0e\x61pi_rp_2a_lrfd\x18\x02 \x01(\x0b\x32!.designpoint.v1.TendonApiRp2aLrfd\x12\x34\n\x0b\x64nv_os_f201\x18\x03 \x01(\x0b\x32\x1f.designpoint.v1.TendonDnvOsF201\"\xb7\x01\n\rTendonApiRp2t\x12\x32\n\tcondition\x18\x01 \x01(\x0e\x32\x1f.designpoint.v1.TendonCondition\x12\"\n\x15ultimate_strength_mpa\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11local_bending_mpa\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x18\n\x16_ultimate_strength_mpaB\x14\n\x12_local_bending_mpa\"\xaf\x01\n\x11TendonApiRp2aLrfd\x12\x1a\n\rstatic_factor\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12!\n\x14\x65nvironmental_factor\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x1c\n\x0fpressure_factor\x18\x03 \x01(\x01H\x02\x88\x01\x01\x42\x10\n\x0e_static_factorB\x17\n\x15_environmental_factorB\x12\n\x10_pressure_factor\"\x8a\x02\n\x0fTendonDnvOsF201\x12\x37\n\x0csafety_class\x18\x01 \x01(\x0e\x32!.designpoint.v1.TendonSafetyClass\x12\x14\n\x07\x61lpha_c\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\talpha_fab\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\rleast_ovality\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12(\n\x1bleast_internal_pressure_mpa\x18\x05 \x01(\x01H\x03\x88\x01\x01\x42\n\n\x08_alpha_cB\x0c\n\n_alpha_fabB\x10\n\x0e_least_ovalityB\x1e\n\x1c_least_internal_pressure_mpa\"m\n\x11TendonCalibration\x12,\n\x05\x66ixed\x18\x01 \x01(\x0b\x32\x1d.designpoint.v1.TendonFactors\x12\x19\n\x0cleast_factor\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\x0f\n\r_least_factor\"\xe4\x02\n\x0cTendonResult\x12\x10\n\x08warnings\x18\x01 \x03(\t\x12.\n\nprovenance\x18\x02 \x01(\x0b\x32\x1a.designpoint.v1.Provenance\x12\x35\n\x08sections\x18\x03 \x03(\x0b\x32#.designpoint.v1.TendonSectionResult\x12<\n\x0b\x63\x61libration\x18\x04 \x01(\x0b\x32\'.designpoint.v1.TendonCalibrationResult\x12\x1d\n\x10\x65xpected_maximum\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x30\n\x08\x65xtremes\x18\x06 \x01(\x0b\x32\x1e.designpoint.v1.TendonLongTerm\x12\x37\n\tplatforms\x18\x07 \x03(\x0b\x32$.designpoint.v1.TendonPlatformResultB\x13\n\x11_expected_maximum\"e\n\x10RunTendonRequest\x12$\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x15.designpoint.v1.Basis\x12+\n\x06tendon\x18\x02 \x01(\x0b\x32\x1b.designpoint.v1.TendonStudy\"|\n\x11RunTendonResponse\x12,\n\x08progress\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.ProgressH\x00\x12.\n\x06result\x18\x02 \x01(\x0b\x32\x1c.designpoint.v1.TendonResultH\x00\x42\t\n\x07message\"z\n\x1d\x44\x65scribeTendonPlatformRequest\x12\x30\n\x08platform\x18\x01 \x01(\x0b\x32\x1e.designpoint.v1.TendonPlatform\x12\x15\n\rwater_level_m\x18\x02 \x01(\x01\x12\x10\n\x08offset_m\x18\x03 \x01(\x01\"\xa3\x01\n\x1e\x44\x65scribeTendonPlatformResponse\x12\x36\n\x08platform\x18\x01 \x01(\x0b\x32$.designpoint.v1.TendonPlatformResult\x12\x37\n\x0cquasi_static\x18\x02 \x03(\x0b\x32!.designpoint.v1.TendonQuasiStatic\x12\x10\n\x08warnings\x18\x03 \x03(\t\"\xcf\x01\n\x1aSimulateTendonStormRequest\x12\x30\n\x08platform\x18\x01 \x01(\x0b\x32\x1e.designpoint.v1.TendonPlatform\x12*\n\x05storm\x18\x02 \x01(\x0b\x32\x1b.designpoint.v1.TendonStorm\x12\x34\n\nsimulation\x18\x03 \x01(\x0b\x32 .designpoint.v1.TendonSimulation\x12\x0c\n\x04seed\x18\x04 \x01(\x04\x12\x0f\n\x07tendons\x18\x05 \x03(\r\"\xcd\x01\n\x1bSimulateTendonStormResponse\x12\x33\n\x07summary\x18\x01 \x01(\x0b\x32\".designpoint.v1.TendonStormSummary\x12\x30\n\x06motion\x18\x02 \x01(\x0b\x32 .designpoint.v1.TendonHullMotion\x12\x35\n\x06\x66orces\x18\x03 \x03(\x0b\x32%.designpoint.v1.TendonSimulatedForces\x12\x10\n\x08warnings\x18\x04 \x03(\t\"\xb8\x01\n\x19\x43heckTendonSectionRequest\x12.\n\x07section\x18\x01 \x01(\x0b\x32\x1d.designpoint.v1.TendonSection\x12\x34\n\nresistance\x18\x02 \x01(\x0b\x32 .designpoint.v1.TendonResistance\x12\x35\n\x0b\x63ode_checks\x18\x03 \x01(\x0b\x32 .designpoint.v1.TendonCodeChecks\"\x93\x01\n\x1a\x43heckTendonSectionResponse\x12,\n\x06ratios\x18\x01 \x03(\x0b\x32\x1c.designpoint.v1.TendonSeries\x12\x35\n\x0b\x63ode_checks\x18\x02 \x03(\x0b\x32 .designpoint.v1.TendonCodeResult\x12\x10\n\x08warnings\x18\x03 \x03(\t\"\xdc\x01\n\x18\x46itTendonExtremesRequest\x12\x30\n\x08\x65xtremes\x18\x01 \x01(\x0b\x32\x1e.designpoint.v1.TendonExtremes\x12\x19\n\x0crecord_years\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1d\n\x10storm_duration_s\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x1b\n\x0e\x65xposure_years\x18\x04 \x01(\x01H\x02\x88\x01\x01\x42\x0f\n\r_record_yearsB\x13\n\x11_storm_duration_sB\x11\n\x0f_exposure_years\"_\n\x19\x46itTendonExtremesResponse\x12\x30\n\x08\x65xtremes\x18\x01 \x01(\x0b\x32\x1e.designpoint.v1.TendonLongTerm\x12\x10\n\x08warnings\x18\x02 \x03(\t*u\n\x10TendonAxialForce\x12\"\n\x1eTENDON_AXIAL_FORCE_UNSPECIFIED\x10\x00\x12 \n\x1cTENDON_AXIAL_FORCE_EFFECTIVE\x10\x01\x12\x1b\n\x17TENDON_AXIAL_FORCE_WALL\x10\x02*r\n\x0fTendonPeakModel\x12!\n\x1dTENDON_PEAK_MODEL_UNSPECIFIED\x10\x00\x12\x1d\n\x19TENDON_PEAK_MODEL_WEIBULL\x10\x01\x12\x1d\n\x19TENDON_PEAK_MODEL_HERMITE\x10\x02*n\n\x0fTendonCondition\x12 \n\x1cTENDON_CONDITION_UNSPECIFIED\x10\x00\x12\x1b\n\x17TENDON_CONDITION_NORMAL\x10\x01\x12\x1c\n\x18TENDON_CONDITION_EXTREME\x10\x02*\x93\x01\n\x11TendonSafetyClass\x12#\n\x1fTENDON_SAFETY_CLASS_UNSPECIFIED\x10\x00\x12\x1b\n\x17TENDON_SAFETY_CLASS_LOW\x10\x01\x12\x1e\n\x1aTENDON_SAFETY_CLASS_NORMAL\x10\x02\x12\x1c\n\x18TENDON_SAFETY_CLASS_HIGH\x10\x03\x32\xa3\x04\n\rTendonService\x12R\n\tRunTendon\x12 .designpoint.v1.RunTendonRequest\x1a!.designpoint.v1.RunTendonResponse0\x01\x12w\n\x16\x44\x65scribeTendonPlatform\x12-.designpoint.v1.DescribeTendonPlatformRequest\x1a..designpoint.v1.DescribeTendonPlatformResponse\x12n\n\x13SimulateTendonStorm\x12*.designpoint.v1.SimulateTendonStormRequest\x1a+.designpoint.v1.SimulateTendonStormResponse\x12k\n\x12\x43heckTendonSection\x12).designpoint.v1.CheckTendonSectionRequest\x1a*.designpoint.v1.CheckTendonSectionResponse\x12h\n\x11\x46itTendonExtremes\x12(.designpoint.v1.FitTendonExtremesRequest\x1a).designpoint.v1.FitTendonExtremesResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'designpoint.v1.tendon_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_TENDONSTUDY']._serialized_start=105
-  _globals['_TENDONSTUDY']._serialized_end=118
-  _globals['_TENDONRESULT']._serialized_start=120
-  _globals['_TENDONRESULT']._serialized_end=200
-  _globals['_RUNTENDONREQUEST']._serialized_start=202
-  _globals['_RUNTENDONREQUEST']._serialized_end=303
-  _globals['_RUNTENDONRESPONSE']._serialized_start=305
-  _globals['_RUNTENDONRESPONSE']._serialized_end=429
-  _globals['_TENDONSERVICE']._serialized_start=431
-  _globals['_TENDONSERVICE']._serialized_end=530
+  _globals['_TENDONAXIALFORCE']._serialized_start=5892
+  _globals['_TENDONAXIALFORCE']._serialized_end=6009
+  _globals['_TENDONPEAKMODEL']._serialized_start=6011
+  _globals['_TENDONPEAKMODEL']._serialized_end=6125
+  _globals['_TENDONCONDITION']._serialized_start=6127
+  _globals['_TENDONCONDITION']._serialized_end=6237
+  _globals['_TENDONSAFETYCLASS']._serialized_start=6240
+  _globals['_TENDONSAFETYCLASS']._serialized_end=6387
+  _globals['_TENDONSTUDY']._serialized_start=213
+  _globals['_TENDONSTUDY']._serialized_end=931
+  _globals['_TENDONSECTION']._serialized_start=934
+  _globals['_TENDONSECTION']._serialized_end=1461
+  _globals['_TENDONSTORMFORCES']._serialized_start=1463
+  _globals['_TENDONSTORMFORCES']._serialized_end=1548
+  _globals['_TENDONRESISTANCE']._serialized_start=1551
+  _globals['_TENDONRESISTANCE']._serialized_end=1918
+  _globals['_TENDONUNCERTAINTY']._serialized_start=1921
+  _globals['_TENDONUNCERTAINTY']._serialized_end=2252
+  _globals['_TENDONRATIOFITS']._serialized_start=2255
+  _globals['_TENDONRATIOFITS']._serialized_end=2384
+  _globals['_TENDONSTORMMAXIMA']._serialized_start=2387
+  _globals['_TENDONSTORMMAXIMA']._serialized_end=2798
+  _globals['_TENDONSERIES']._serialized_start=2800
+  _globals['_TENDONSERIES']._serialized_end=2845
+  _globals['_TENDONEXTREMES']._serialized_start=2848
+  _globals['_TENDONEXTREMES']._serialized_end=3009
+  _globals['_TENDONCODECHECKS']._serialized_start=3012
+  _globals['_TENDONCODECHECKS']._serialized_end=3193
+  _globals['_TENDONAPIRP2T']._serialized_start=3196
+  _globals['_TENDONAPIRP2T']._serialized_end=3379
+  _globals['_TENDONAPIRP2ALRFD']._serialized_start=3382
+  _globals['_TENDONAPIRP2ALRFD']._serialized_end=3557
+  _globals['_TENDONDNVOSF201']._serialized_start=3560
+  _globals['_TENDONDNVOSF201']._serialized_end=3826
+  _globals['_TENDONCALIBRATION']._serialized_start=3828
+  _globals['_TENDONCALIBRATION']._serialized_end=3937
+  _globals['_TENDONRESULT']._serialized_start=3940
+  _globals['_TENDONRESULT']._serialized_end=4296
+  _globals['_RUNTENDONREQUEST']._serialized_start=4298
+  _globals['_RUNTENDONREQUEST']._serialized_end=4399
+  _globals['_RUNTENDONRESPONSE']._serialized_start=4401
+  _globals['_RUNTENDONRESPONSE']._serialized_end=4525
+  _globals['_DESCRIBETENDONPLATFORMREQUEST']._serialized_start=4527
+  _globals['_DESCRIBETENDONPLATFORMREQUEST']._serialized_end=4649
+  _globals['_DESCRIBETENDONPLATFORMRESPONSE']._serialized_start=4652
+  _globals['_DESCRIBETENDONPLATFORMRESPONSE']._serialized_end=4815
+  _globals['_SIMULATETENDONSTORMREQUEST']._serialized_start=4818
+  _globals['_SIMULATETENDONSTORMREQUEST']._serialized_end=5025
+  _globals['_SIMULATETENDONSTORMRESPONSE']._serialized_start=5028
+  _globals['_SIMULATETENDONSTORMRESPONSE']._serialized_end=5233
+  _globals['_CHECKTENDONSECTIONREQUEST']._serialized_start=5236
+  _globals['_CHECKTENDONSECTIONREQUEST']._serialized_end=5420
+  _globals['_CHECKTENDONSECTIONRESPONSE']._serialized_start=5423
+  _globals['_CHECKTENDONSECTIONRESPONSE']._serialized_end=5570
+  _globals['_FITTENDONEXTREMESREQUEST']._serialized_start=5573
+  _globals['_FITTENDONEXTREMESREQUEST']._serialized_end=5793
+  _globals['_FITTENDONEXTREMESRESPONSE']._serialized_start=5795
+  _globals['_FITTENDONEXTREMESRESPONSE']._serialized_end=5890
+  _globals['_TENDONSERVICE']._serialized_start=6390
+  _globals['_TENDONSERVICE']._serialized_end=6937
 # @@protoc_insertion_point(module_scope)

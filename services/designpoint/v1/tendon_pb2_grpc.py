@@ -26,7 +26,10 @@ if _version_not_supported:
 
 
 class TendonServiceStub:
-    """Missing associated documentation comment in .proto file."""
+    """A result depends only on the request, never on threads or workers, so calls are safe to retry.
+    Bad input is INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a
+    service that is down. A deadline or a cancellation stops the work after the storms under way.
+    """
 
     def __init__(self, channel):
         """Constructor.
@@ -39,13 +42,65 @@ class TendonServiceStub:
                 request_serializer=designpoint_dot_v1_dot_tendon__pb2.RunTendonRequest.SerializeToString,
                 response_deserializer=designpoint_dot_v1_dot_tendon__pb2.RunTendonResponse.FromString,
                 _registered_method=True)
+        self.DescribeTendonPlatform = channel.unary_unary(
+                '/designpoint.v1.TendonService/DescribeTendonPlatform',
+                request_serializer=designpoint_dot_v1_dot_tendon__pb2.DescribeTendonPlatformRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_tendon__pb2.DescribeTendonPlatformResponse.FromString,
+                _registered_method=True)
+        self.SimulateTendonStorm = channel.unary_unary(
+                '/designpoint.v1.TendonService/SimulateTendonStorm',
+                request_serializer=designpoint_dot_v1_dot_tendon__pb2.SimulateTendonStormRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_tendon__pb2.SimulateTendonStormResponse.FromString,
+                _registered_method=True)
+        self.CheckTendonSection = channel.unary_unary(
+                '/designpoint.v1.TendonService/CheckTendonSection',
+                request_serializer=designpoint_dot_v1_dot_tendon__pb2.CheckTendonSectionRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_tendon__pb2.CheckTendonSectionResponse.FromString,
+                _registered_method=True)
+        self.FitTendonExtremes = channel.unary_unary(
+                '/designpoint.v1.TendonService/FitTendonExtremes',
+                request_serializer=designpoint_dot_v1_dot_tendon__pb2.FitTendonExtremesRequest.SerializeToString,
+                response_deserializer=designpoint_dot_v1_dot_tendon__pb2.FitTendonExtremesResponse.FromString,
+                _registered_method=True)
 
 
 class TendonServiceServicer:
-    """Missing associated documentation comment in .proto file."""
+    """A result depends only on the request, never on threads or workers, so calls are safe to retry.
+    Bad input is INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a
+    service that is down. A deadline or a cancellation stops the work after the storms under way.
+    """
 
     def RunTendon(self, request, context):
-        """Streams progress, then the result.
+        """Runs each stage for which the study has the input, so reliability, sizing and calibration can
+        start from force histories or fits. Streams progress, then the result.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DescribeTendonPlatform(self, request, context):
+        """Mass, natural periods and quasi-static tensions.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SimulateTendonStorm(self, request, context):
+        """One storm's histories: the same that RunTendon uses with this seed.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CheckTendonSection(self, request, context):
+        """The interaction ratio through time, and the code checks.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def FitTendonExtremes(self, request, context):
+        """Storm laws from any series or moments, and the long-term law.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -59,6 +114,26 @@ def add_TendonServiceServicer_to_server(servicer, server):
                     request_deserializer=designpoint_dot_v1_dot_tendon__pb2.RunTendonRequest.FromString,
                     response_serializer=designpoint_dot_v1_dot_tendon__pb2.RunTendonResponse.SerializeToString,
             ),
+            'DescribeTendonPlatform': grpc.unary_unary_rpc_method_handler(
+                    servicer.DescribeTendonPlatform,
+                    request_deserializer=designpoint_dot_v1_dot_tendon__pb2.DescribeTendonPlatformRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_tendon__pb2.DescribeTendonPlatformResponse.SerializeToString,
+            ),
+            'SimulateTendonStorm': grpc.unary_unary_rpc_method_handler(
+                    servicer.SimulateTendonStorm,
+                    request_deserializer=designpoint_dot_v1_dot_tendon__pb2.SimulateTendonStormRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_tendon__pb2.SimulateTendonStormResponse.SerializeToString,
+            ),
+            'CheckTendonSection': grpc.unary_unary_rpc_method_handler(
+                    servicer.CheckTendonSection,
+                    request_deserializer=designpoint_dot_v1_dot_tendon__pb2.CheckTendonSectionRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_tendon__pb2.CheckTendonSectionResponse.SerializeToString,
+            ),
+            'FitTendonExtremes': grpc.unary_unary_rpc_method_handler(
+                    servicer.FitTendonExtremes,
+                    request_deserializer=designpoint_dot_v1_dot_tendon__pb2.FitTendonExtremesRequest.FromString,
+                    response_serializer=designpoint_dot_v1_dot_tendon__pb2.FitTendonExtremesResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'designpoint.v1.TendonService', rpc_method_handlers)
@@ -68,7 +143,10 @@ def add_TendonServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class TendonService:
-    """Missing associated documentation comment in .proto file."""
+    """A result depends only on the request, never on threads or workers, so calls are safe to retry.
+    Bad input is INVALID_ARGUMENT with google.rpc.BadRequest field violations; UNAVAILABLE names a
+    service that is down. A deadline or a cancellation stops the work after the storms under way.
+    """
 
     @staticmethod
     def RunTendon(request,
@@ -87,6 +165,114 @@ class TendonService:
             '/designpoint.v1.TendonService/RunTendon',
             designpoint_dot_v1_dot_tendon__pb2.RunTendonRequest.SerializeToString,
             designpoint_dot_v1_dot_tendon__pb2.RunTendonResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DescribeTendonPlatform(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.TendonService/DescribeTendonPlatform',
+            designpoint_dot_v1_dot_tendon__pb2.DescribeTendonPlatformRequest.SerializeToString,
+            designpoint_dot_v1_dot_tendon__pb2.DescribeTendonPlatformResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SimulateTendonStorm(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.TendonService/SimulateTendonStorm',
+            designpoint_dot_v1_dot_tendon__pb2.SimulateTendonStormRequest.SerializeToString,
+            designpoint_dot_v1_dot_tendon__pb2.SimulateTendonStormResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CheckTendonSection(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.TendonService/CheckTendonSection',
+            designpoint_dot_v1_dot_tendon__pb2.CheckTendonSectionRequest.SerializeToString,
+            designpoint_dot_v1_dot_tendon__pb2.CheckTendonSectionResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FitTendonExtremes(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/designpoint.v1.TendonService/FitTendonExtremes',
+            designpoint_dot_v1_dot_tendon__pb2.FitTendonExtremesRequest.SerializeToString,
+            designpoint_dot_v1_dot_tendon__pb2.FitTendonExtremesResponse.FromString,
             options,
             channel_credentials,
             insecure,

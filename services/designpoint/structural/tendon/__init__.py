@@ -1,0 +1,1 @@
+"""Tension-leg tendons. Forces are in kN, masses in tonnes, and stresses in MPa."""

@@ -1,0 +1,216 @@
+"""Hydrodynamics from capytaine: a dataset that it wrote, or a solution made now."""
+
+import importlib
+import io
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from designpoint.core.arrays import Floats
+from designpoint.core.errors import bad_input
+from designpoint.core.monitor import Monitor
+from designpoint.structural.tendon.hydrodynamics import Radiation, Transfer
+from designpoint.structural.tendon.platform import (
+    GRAVITY_M_S2,
+    MODES,
+    WATER_T_M3,
+    Hull,
+    PanelModel,
+    point_motion,
+)
+from designpoint.structural.tendon.sea import HIGHEST_WAVE_RAD_S
+
+MAX_PANELS = 6000
+_MAX_DATASET_VALUES = 20_000_000
+_DOFS = [mode.capitalize() for mode in MODES]
+_HEADINGS_RAD = np.radians(np.arange(0, 91, 15))
+# Deeper than this many wavelengths, the cheaper Green function of deep water is exact enough.
+_DEEP = 0.5
+
+
+def _extra(module: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        cause = f"needs {module}, which is not installed; install designpoint[diffraction]"
+        raise bad_input("", cause) from None
+
+
+def read_dataset(content: bytes, depth_m: float) -> tuple[Radiation, Transfer, list[str]]:
+    xarray = _extra("xarray")
+    engine = "scipy" if content.startswith(b"CDF") else _extra("h5netcdf").__name__
+    try:
+        with xarray.open_dataset(io.BytesIO(content), engine=engine) as dataset:
+            if sum(v.size for v in dataset.variables.values()) > _MAX_DATASET_VALUES:
+                raise bad_input("", f"holds more than {_MAX_DATASET_VALUES:,} values")
+            return (*_coefficients(dataset.load()), list(_doubts(dataset, depth_m)))
+    except (OSError, ValueError, KeyError, TypeError, IndexError) as error:
+        raise bad_input(
+            "",
+            "is not a capytaine dataset of one rigid body, with added mass, damping and "
+            f"excitation in all six modes ({str(error)[:120]})",
+        ) from None
+
+
+def _doubts(dataset: Any, depth_m: float) -> Iterator[str]:
+    if "rotation_center" not in dataset.variables:
+        yield "The dataset names no centre of rotation, so the hull's origin is taken for it."
+    solved_m = float(dataset["water_depth"]) if "water_depth" in dataset.variables else depth_m
+    if abs(min(solved_m, 300) / min(depth_m, 300) - 1) > 0.1:
+        yield f"The dataset is for {solved_m:g} m of water, but the platform is in {depth_m:g} m."
+
+
+def _coefficients(dataset: Any) -> tuple[Radiation, Transfer]:
+    (axis,) = dataset["omega"].dims
+    omega = dataset["omega"].values
+    usable = [i for i in np.argsort(omega) if 0 < omega[i] < math.inf]
+    if len(usable) < 2:
+        raise bad_input("", "needs two or more frequencies")
+    dataset = dataset.isel({axis: usable}).sel(influenced_dof=_DOFS, radiating_dof=_DOFS)
+    tonnes = WATER_T_M3 / float(dataset["rho"])
+    # Motions about the dataset's centre of rotation, from motions about our origin.
+    shift = np.eye(6)
+    if "rotation_center" in dataset.variables:
+        shift[:3] = point_motion(dataset["rotation_center"].values)
+
+    def matrices(name: str) -> Floats:
+        values = dataset[name].transpose(axis, "influenced_dof", "radiating_dof").values
+        return tonnes * shift.T @ values @ shift
+
+    force = dataset["excitation_force"]
+    if "complex" in force.dims:
+        force = force.sel(complex="re", drop=True) + 1j * force.sel(complex="im", drop=True)
+    # capytaine's time factor is exp(-i omega t).
+    forces = np.conj(force.transpose("wave_direction", axis, "influenced_dof").values)
+    if not np.isfinite(forces).all():
+        raise bad_input("", "holds excitation that is not a finite number")
+    headings = np.degrees(dataset["wave_direction"].values).tolist()
+    return (
+        Radiation(omega[usable], matrices("added_mass"), matrices("radiation_damping")),
+        Transfer.mirrored(omega[usable], dict(zip(headings, tonnes * forces @ shift, strict=True))),
+    )
+
+
+def check_solvable(hull: Hull, panels: PanelModel) -> None:
+    _extra("capytaine")
+    size = panels.panel_size_m
+    girth = 2 * (hull.pontoon_width_m + hull.pontoon_height_m)
+    area = math.pi * hull.column_diameter_m * hull.draught_m + girth * hull.pontoon_length_m
+    if 4 * area / size**2 > MAX_PANELS or 4 * len(quarter_mesh(hull, size)) > MAX_PANELS:
+        raise bad_input("panel_size_m", f"gives more than {MAX_PANELS:,} panels")
+    if size > hull.column_diameter_m / 2:
+        raise bad_input("panel_size_m", "must be at most the columns' radius")
+
+
+def resolved_rad_s(panel_size_m: float) -> float:
+    """The frequency of waves four panels long."""
+    return math.sqrt(GRAVITY_M_S2 * math.tau / (4 * panel_size_m))
+
+
+def solve(hull: Hull, depth_m: float, panels: PanelModel, monitor: Monitor) -> Any:
+    """capytaine's dataset for the hull."""
+    capytaine, xarray = _extra("capytaine"), _extra("xarray")
+
+    def whole(quarter: Floats) -> Any:
+        faces = np.arange(4 * len(quarter)).reshape(-1, 4).tolist()
+        mesh = capytaine.Mesh(quarter.reshape(-1, 3), faces)
+        half = capytaine.ReflectionSymmetricMesh(mesh, plane="xOz")
+        return capytaine.ReflectionSymmetricMesh(half, plane="yOz")
+
+    size = panels.panel_size_m
+    body = capytaine.FloatingBody(
+        whole(quarter_mesh(hull, size)),
+        capytaine.rigid_body_dofs(rotation_center=(0, 0, 0)),
+        # A lid inside each column removes the irregular frequencies.
+        lid_mesh=whole(np.array(list(_disc(hull, size, -0.01 * size)))),
+    )
+    highest = min(resolved_rad_s(size), HIGHEST_WAVE_RAD_S)
+    frequencies = panels.frequencies_rad_s or np.arange(0.1, highest, 0.1).tolist()
+    solver, results = capytaine.BEMSolver(), []
+    for done, omega in enumerate(frequencies):
+        monitor.report("diffraction", done, len(frequencies))
+        kh = omega**2 / GRAVITY_M_S2 * depth_m
+        # The finite-depth Green function fails in very long waves, which make no waves anyway.
+        is_deep = kh > math.tau * _DEEP or kh < 0.15 or depth_m > 10 * hull.draught_m
+        sea = {"body": body, "omega": omega, "rho": 1000 * WATER_T_M3, "g": GRAVITY_M_S2}
+        sea["water_depth"] = math.inf if is_deep else depth_m
+        problems = [capytaine.RadiationProblem(radiating_dof=dof, **sea) for dof in _DOFS]
+        problems += [capytaine.DiffractionProblem(wave_direction=h, **sea) for h in _HEADINGS_RAD]
+        solved = [solver.solve(p, keep_details=False, _check_wavelength=False) for p in problems]
+        dataset = capytaine.assemble_dataset(solved, hydrostatics=False)
+        results.append(dataset.drop_vars("water_depth"))
+    return xarray.concat(results, "omega", data_vars="minimal", coords="minimal", compat="override")
+
+
+def solved_coefficients(
+    hull: Hull, depth_m: float, panels: PanelModel, monitor: Monitor
+) -> tuple[Radiation, Transfer]:
+    return _coefficients(solve(hull, depth_m, panels, monitor))
+
+
+def quarter_mesh(hull: Hull, size: float) -> Floats:
+    """The four corners of each wetted panel with x, y > 0, anticlockwise seen from the water."""
+    keel, deck = -hull.draught_m, hull.pontoon_height_m - hull.draught_m
+    low = _divided(keel, deck, size, least=2)
+    # Panels thin towards the surface, where short waves act.
+    high = deck * (1 - np.sin(_divided(0, math.pi / 2, size / -deck)))
+    panels = list(_disc(hull, size, keel))
+    for angles, pontoon_axis in _arcs(hull, size):
+        rim = _rim(hull, angles)
+        panels += _wall(rim, high)
+        if pontoon_axis is None:
+            panels += _wall(rim, low)
+            continue
+        # Half a pontoon runs from this arc to a plane of symmetry.
+        end = rim.copy()
+        end[:, pontoon_axis] = 0
+        shares = _divided(0, 1, size / (hull.pontoon_length_m / 2))
+        plan = rim + shares[:, None, None] * (end - rim)
+        panels += _wall(plan[:, 0], low) + _wall(plan[::-1, -1], low)
+        panels += _sheet(_at_height(plan, deck)) + _sheet(_at_height(plan[::-1], keel))
+    return np.array(panels)
+
+
+def _arcs(hull: Hull, size: float) -> Iterator[tuple[Floats, int | None]]:
+    """The column's circle in four arcs, each with the axis of the pontoon that meets it, if any."""
+    half = math.asin(hull.pontoon_width_m / hull.column_diameter_m)
+    west, south = math.pi, 1.5 * math.pi
+    ends = (west - half, west + half, south - half, south + half, west - half + math.tau)
+    for (start, stop), axis in zip(itertools.pairwise(ends), (0, None, 1, None), strict=True):
+        if stop - start > 1e-6:
+            step = size / (hull.column_diameter_m / 2)
+            yield _divided(start, stop, step, least=1 if axis is None else 2), axis
+
+
+def _rim(hull: Hull, angles: Floats, share: float = 1.0) -> Floats:
+    radius = share * hull.column_diameter_m / 2
+    return hull.column_axes[0] + radius * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _disc(hull: Hull, size: float, z: float) -> Iterator[Floats]:
+    """Across the column, facing down."""
+    shares = _divided(1, 0, size / (hull.column_diameter_m / 2), least=2)
+    for angles, _ in _arcs(hull, size):
+        yield from _sheet(_at_height(np.array([_rim(hull, angles, s) for s in shares]), z))
+
+
+def _divided(start: float, stop: float, step: float, least: int = 1) -> Floats:
+    return np.linspace(start, stop, max(math.ceil(abs(stop - start) / step), least) + 1)
+
+
+def _at_height(plan: Floats, z: float) -> Floats:
+    return np.concatenate([plan, np.full((*plan.shape[:-1], 1), z)], axis=-1)
+
+
+def _wall(path: Floats, heights: Floats) -> list[Floats]:
+    """Upright, facing the right of the path."""
+    return _sheet(np.stack([_at_height(path, z) for z in heights], axis=1))
+
+
+def _sheet(grid: Floats) -> list[Floats]:
+    """Facing the cross product of the grid's first direction with its second."""
+    corners = [grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]]
+    return list(np.stack(corners, axis=2).reshape(-1, 4, 3))
