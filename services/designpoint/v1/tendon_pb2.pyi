@@ -226,7 +226,7 @@ class TendonSection(_message.Message):
     position: _tendon_platform_pb2.TendonPosition.ValueType
     """Needed with platform."""
     tendon: _builtins.int
-    """From 1. Default: the tendon likeliest to fail."""
+    """From 1. Default: the tendon likeliest to fail, by FORM."""
     fits_scale: _builtins.float
     """Takes the dynamic forces behind the study's ratio_fits, times this."""
     outer_diameter_m: _builtins.float

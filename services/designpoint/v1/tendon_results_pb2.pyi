@@ -458,7 +458,7 @@ class TendonHermite(_message.Message):
     psi: _builtins.float
     @_builtins.property
     def gumbel(self) -> Global___TendonGumbel:
-        """Absent where the transformation is not monotonic."""
+        """Absent where the transformation is not monotonic, or the kurtosis is below 2.4."""
 
     def __init__(
         self,

@@ -92,7 +92,7 @@ def _walls(sections: Sections) -> Iterator[Block]:
     columns = (_SECTION, *given, Column("new wall, mm", ".2f"), BETA, PF, STATUS)
     titles = {"redesign": "Redesigned with the factors", "target": "Walls for the target Pf"}
     for field, title in titles.items():
-        if rows := [row(s, getattr(s, field)) for s in sections if s.HasField(field)]:
+        if rows := [row(s, getattr(s, field)) for s in sections if optional(s, field)]:
             yield Table(title, columns, rows)
 
 

@@ -117,7 +117,7 @@ class Assessor:
             return Assessed(result.failing(Status.UNDEFINED, loading.faults[0]))
         years = study.record_years or 0.0
         cases = {n: Case(pipe, uncertainty, peaks, years) for n, peaks in loading.peaks.items()}
-        tendon = self._governing(cases)
+        tendon, warnings = self._governing(cases)
         case = cases[tendon]
         results = tuple(analysed(case, method, self.solve) for method in self.methods)
         result = replace(
@@ -139,18 +139,20 @@ class Assessor:
             wall = wall_for(case, study.target_pf, self.methods[0], results[0], self.solve)
             cause = "No wall up to a quarter of the diameter was shown to give target_pf."
             result = replace(result, target=wall).failing(wall.status, cause)
-        return Assessed(result, case.condensed, tuple(_doubts(case, results, bool(result.excerpt))))
+        warnings += _doubts(case, results, from_histories=result.excerpt is not None)
+        return Assessed(result, case.condensed, tuple(warnings))
 
-    def _governing(self, cases: dict[int | None, Case]) -> int | None:
-        """The tendon likeliest to fail, judged at the design point of the most loaded one."""
+    def _governing(self, cases: dict[int | None, Case]) -> tuple[int | None, list[str]]:
+        """The tendon likeliest to fail by FORM, and warnings."""
         if len(cases) == 1:
-            return next(iter(cases))
-        means = next(iter(cases.values())).uncertainty.at_means
-        loaded = max(cases, key=lambda n: cases[n].law(means).level(1e-9) or 0.0)
-        state = design_state(cases[loaded], analysed(cases[loaded], _FORM, self.solve))
-        if state is None:
-            return loaded
-        return max(cases, key=lambda n: (float(cases[n].law(state).rate(1.0)), n == loaded))
+            return next(iter(cases)), []
+        betas = {n: analysed(case, _FORM, self.solve).beta for n, case in cases.items()}
+        known = {n: beta for n, beta in betas.items() if beta is not None}
+        if len(known) == len(cases):
+            return min(known, key=lambda n: known[n]), []
+        levels = {n: c.law(c.uncertainty.at_means).level(1e-9) for n, c in cases.items()}
+        warning = "FORM could not rank the tendons, so the most loaded one was taken."
+        return max(levels, key=lambda n: levels[n] or 0.0), [warning]
 
     def calibrated(
         self, assessed: Sequence[Assessed]
@@ -206,8 +208,5 @@ def _doubts(case: Case, results: Sequence[Result], from_histories: bool) -> Iter
         yield from (f"{result.method}: {warning}" for warning in result.warnings)
     if from_histories:
         yield from few_maxima({peaks.storm: len(peaks.weights) for peaks in case.storms})
-    static = max(case.pipe.axial_kn(peaks.forces.static_kn) for peaks in case.storms)
-    if case.pipe.interaction(case.uncertainty.at_means).ratio(static, 0.0, 0.0) >= 1:
-        yield "It fails in calm water, but Pf counts only the years that have a storm."
     if results[0].pf is not None and results[0].pf < _LEAST_ACCURATE_PF:
-        yield f"Pf is below {_LEAST_ACCURATE_PF:g}, where the figure is only an upper bound."
+        yield f"Pf is below {_LEAST_ACCURATE_PF:g}, where its digits mean nothing."

@@ -73,9 +73,9 @@ def fit_factors(
     bounds = (settings.least_factor, FACTOR.most)
     found = least_squares(misses, start, bounds=bounds, method="dogbox", diff_step=1e-6)
     _, singular, directions = np.linalg.svd(found.jac)
-    blend = " and ".join(n for n, x in zip(free, directions[-1], strict=True) if abs(x) > 0.1)
+    blend = ", ".join(n for n, x in zip(free, directions[-1], strict=True) if abs(x) > 0.1)
     if singular[-1] <= _INSEPARABLE * max(singular[0], 1):
-        cause = f"these sections cannot determine {blend}; fix one, or add sections that differ"
+        cause = f"these sections cannot separate {blend}; fix one, or add sections that differ"
         raise bad_input("calibration.fixed", cause)
     warnings = [
         f"The factor {name} stopped at its bound, {value:g}."
@@ -84,8 +84,8 @@ def fit_factors(
     ]
     if singular[-1] < _WEAK * singular[0]:
         warnings.append(
-            f"The sections determine {blend} only weakly: other values fit nearly as well. Judge "
-            "the factors as a set, by the beta that they give."
+            f"The sections determine a blend of {blend} only weakly: other values fit nearly "
+            "as well. Judge the factors as a set, by the beta that they give."
         )
     error = float(np.sum(found.fun**2))
     return Fit(found.success, factors(found.x), error, tuple(singular.tolist()), tuple(warnings))

@@ -59,7 +59,8 @@ def model_of(
 ) -> tuple[Model, list[str]]:
     """The model, and warnings."""
     model = Model.of(platform, hydrodynamics_of(platform, storms, monitor, solve))
-    return model, [*model.hydrodynamics.warnings, *(model.doubts() if storms else ())]
+    is_final = solve or not platform.hydrodynamics.capytaine
+    return model, [*model.hydrodynamics.warnings, *(model.doubts() if storms and is_final else ())]
 
 
 def extremes_of(record: Record) -> tuple[LongTerm, list[str]]:
@@ -215,7 +216,7 @@ def _study_doubts(study: Study, uncertainty: Uncertainty) -> Iterator[str]:
     duration = study.simulation.duration_s
     if duration and duration < study.storm_duration_s and any(s.platform for s in study.sections):
         yield (
-            f"Only {duration:g} s of each {study.storm_duration_s:g} s storm is simulated. The laws "
-            "are extended to whole storms and vary more with the seed; greatest forces and code "
-            "checks are of the simulated time only."
+            f"Only {duration:g} s of each {study.storm_duration_s:g} s storm is simulated. The "
+            "laws are extended to whole storms and vary more with the seed; greatest forces and "
+            "code checks are of the simulated time only."
         )

@@ -129,6 +129,9 @@ class CodeChecks:
             yield "The pressure inside exceeds that outside, which the DNV check does not cover."
 
 
+NO_CHECKS = CodeChecks()
+
+
 @dataclass(frozen=True)
 class CodeResult:
     code: str

@@ -27,8 +27,9 @@ MAX_PANELS = 6000
 _MAX_DATASET_VALUES = 20_000_000
 _DOFS = [mode.capitalize() for mode in MODES]
 _HEADINGS_RAD = np.radians(np.arange(0, 91, 15))
-# Deeper than this many wavelengths, the cheaper Green function of deep water is exact enough.
-_DEEP = 0.5
+# The Green function of deep water serves where half a wavelength lies below the keel. It also
+# serves below this frequency, where no sea has energy and the other one is unreliable.
+_SLOWEST_WAVE_RAD_S = 0.15
 
 
 def _extra(module: str) -> Any:
@@ -129,12 +130,13 @@ def solve(hull: Hull, depth_m: float, panels: PanelModel, monitor: Monitor) -> A
     )
     highest = min(resolved_rad_s(size), HIGHEST_WAVE_RAD_S)
     frequencies = panels.frequencies_rad_s or np.arange(0.1, highest, 0.1).tolist()
-    solver, results = capytaine.BEMSolver(), []
+    # The default decomposition draws random numbers, so that no two runs would agree.
+    green = capytaine.Delhommeau(finite_depth_prony_decomposition_method="fortran")
+    solver, results = capytaine.BEMSolver(green_function=green), []
     for done, omega in enumerate(frequencies):
         monitor.report("diffraction", done, len(frequencies))
         kh = omega**2 / GRAVITY_M_S2 * depth_m
-        # The finite-depth Green function fails in very long waves, which make no waves anyway.
-        is_deep = kh > math.tau * _DEEP or kh < 0.15 or depth_m > 10 * hull.draught_m
+        is_deep = omega < _SLOWEST_WAVE_RAD_S or kh * (1 - hull.draught_m / depth_m) > math.pi
         sea = {"body": body, "omega": omega, "rho": 1000 * WATER_T_M3, "g": GRAVITY_M_S2}
         sea["water_depth"] = math.inf if is_deep else depth_m
         problems = [capytaine.RadiationProblem(radiating_dof=dof, **sea) for dof in _DOFS]
@@ -181,7 +183,8 @@ def _arcs(hull: Hull, size: float) -> Iterator[tuple[Floats, int | None]]:
     ends = (west - half, west + half, south - half, south + half, west - half + math.tau)
     for (start, stop), axis in zip(itertools.pairwise(ends), (0, None, 1, None), strict=True):
         if stop - start > 1e-6:
-            step = size / (hull.column_diameter_m / 2)
+            # Twenty sides or more keep the polygon within 2% of the circle's area.
+            step = min(size / (hull.column_diameter_m / 2), math.tau / 20)
             yield _divided(start, stop, step, least=1 if axis is None else 2), axis
 
 

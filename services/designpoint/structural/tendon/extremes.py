@@ -182,7 +182,9 @@ def _of_series(name: str, series: Series, storm_s: float, model: str) -> StormLa
     gumbel = cubic.gumbel if model == "hermite" else weibull.extreme(count)
     if gumbel is None:
         shape = f"skewness {whole.skewness:.3g} and kurtosis {whole.kurtosis:.3g}"
-        raise bad_input("", f"the Hermite model is not monotonic at {shape}; use weibull")
+        raise bad_input(
+            "", f"the Hermite model is not monotonic, or out of its range, at {shape}; use weibull"
+        )
     return StormLaw(name, gumbel, count, weibull, whole, cubic)
 
 

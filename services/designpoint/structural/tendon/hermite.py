@@ -19,7 +19,7 @@ class Hermite:
     c3: float
     c4: float
     psi: float
-    # Of the storm's maximum; None where the transformation is not monotonic.
+    # Of the storm's maximum; None where the transformation is not monotonic, or out of range.
     gumbel: Gumbel | None
 
 
@@ -36,7 +36,8 @@ def hermite(mean: float, std: float, skewness: float, kurtosis: float, count: fl
         c4 = h4 - 27 * h4**2
         c3 = h3 / (1 + 24 * c4) if 1 + 24 * c4 else math.inf
         psi = (1 + 10 * c3**2 + 42 * c4**2) ** -0.5
-        point = _hardening(c3, c4, u) if psi else None
+        # Below a kurtosis of 2.4 the divisor turns negative, and c3 would skew the wrong way.
+        point = _hardening(c3, c4, u) if 1 + 24 * c4 > 0 else None
     if point is None:
         return Hermite(c3, c4, psi, None)
     z, dz_du = point

@@ -83,7 +83,7 @@ class Model:
             )
         springing = self.hydrodynamics.sum_frequency
         if springing and not 2 * springing.omega[0] < resonance < 2 * springing.omega[-1]:
-            yield f"No pair of the sum-frequency table reaches the resonance, {resonance:.2f} rad/s."
+            yield f"The sum-frequency table does not reach the resonance at {resonance:.2f} rad/s."
         if self.shortest_period_s < 1.5:
             yield "A natural period is under 1.5 s, so records every 0.1 s clip the peaks."
         if not self.platform.hull.damping_ratio and not table.damping.any():

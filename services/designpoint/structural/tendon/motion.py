@@ -5,7 +5,7 @@ Rz Ry Rx. Tendons follow that geometry exactly. Inertia, buoyancy and drag take 
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numba
 import numpy as np
@@ -13,8 +13,22 @@ from numpy.typing import NDArray
 
 from designpoint.core.arrays import Floats, Ints
 
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
+Function = TypeVar("Function")
 Triple = tuple[float, float, float]
+
+
+def _compiled(function: Function, **options: object) -> Function:
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        # There is no folder that numba may write to.
+        return numba.njit(**options)(function)
+
+
+def _vectorised(function: Function) -> Function:
+    """Its sums may be taken in any order."""
+    return _compiled(function, fastmath={"reassoc", "contract"})
 
 
 class Body(NamedTuple):
@@ -112,7 +126,7 @@ def integrate(
     return states
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+@_vectorised
 def _dot(first: Floats, second: Floats) -> float:
     total = 0.0
     for i in range(len(first)):

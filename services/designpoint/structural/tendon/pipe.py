@@ -102,7 +102,7 @@ class Pipe:
 
 @dataclass(frozen=True)
 class Interaction:
-    """The ratio is (T / Tc + M / Mc)^exponent + p / pc. These are the shares that unit loads use."""
+    """The ratio is (T / Tc + M / Mc)^exponent + p / pc. Here are the shares of unit loads."""
 
     per_static_kn: Any
     per_dynamic_kn: Any

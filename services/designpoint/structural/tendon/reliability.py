@@ -1,18 +1,19 @@
 """A section's annual failure probability, by Wen and Chen's nested limit state.
 
-Given the state X, the storms give pf(X) in closed form. With U standard normal, g = U - Phi^-1(pf(X))
-then fails with the mean of pf(X), so FORM on g is the nested FORM, and sampling g is exact.
+Given the state X, the storms give pf(X) in closed form. With U standard normal,
+g = -Phi^-1(pf(X)) - U then fails with the mean of pf(X). So FORM on g is the nested FORM, and
+sampling g is exact. Failure in calm water, which needs no storm, is added as a branch.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from designpoint.core import normal
-from designpoint.core.expr import Expr, as_expr, constant, exp, expm1, log, symbol
-from designpoint.core.families import gumbel_score
+from designpoint.core.expr import Expr, as_expr, constant, exp, expm1, log, log1p, minimum, symbol
+from designpoint.core.families import gumbel_value
 from designpoint.core.joint import Joint
 from designpoint.core.marginal import Marginal
 from designpoint.core.methods import Method
@@ -21,7 +22,7 @@ from designpoint.core.roots import find_crossing
 from designpoint.structural.tendon.extremes import StormLaw
 from designpoint.structural.tendon.long_term import LongTermLaw
 from designpoint.structural.tendon.peaks import Peaks
-from designpoint.structural.tendon.pipe import Pipe, State
+from designpoint.structural.tendon.pipe import Interaction, Pipe, State
 from designpoint.structural.tendon.ranges import THICKNESS
 from designpoint.structural.tendon.uncertainty import STORM_MAXIMUM, Uncertainty
 
@@ -29,7 +30,7 @@ from designpoint.structural.tendon.uncertainty import STORM_MAXIMUM, Uncertainty
 Solve = Callable[[Expr, Joint, Method], Result]
 
 _BETA_TOLERANCE = 1e-3
-_SOFT_LIMIT = 150.0
+_SOFT_LIMIT = 300.0
 
 
 @dataclass(frozen=True)
@@ -63,22 +64,51 @@ class Case:
 
 
 def limit_state(case: Case) -> tuple[Expr, Joint]:
-    laws = case.storm_laws(case.uncertainty.symbolic)
-    failing = sum(-expm1(-exp(-_softened(as_expr(law.gumbel.reduced(1.0))))) for law in laws)
-    # A year is survived with the probability exp(-rate), which is a Gumbel law in -log(rate).
-    conditional_beta = gumbel_score(-log(failing / case.record_years))
+    state = case.uncertainty.symbolic
+    margins = [_storm_margin(case), *_calm_margins(case, case.pipe.interaction(state))]
     joint = case.uncertainty.joint
     auxiliary = Marginal.declare(STORM_MAXIMUM, "normal", {"mean": constant(0), "std": constant(1)})
-    marginals = (*joint.marginals, auxiliary)
-    return conditional_beta - symbol(STORM_MAXIMUM), replace(joint, marginals=marginals)
+    # A constant margin is a branch on which a search has nowhere to go.
+    g = minimum(*(m for m in margins if not (m.is_constant and m.value > 0)))
+    return g, replace(joint, marginals=(*joint.marginals, auxiliary))
 
 
-def _softened(reduced: Expr) -> Expr:
-    """Slows a Gumbel variate beyond 150, so that exp cannot underflow and slopes survive.
+def _storm_margin(case: Case) -> Expr:
+    """It has the sign of -Phi^-1(pf(X)) - U, and is close to 1 less the year's greatest ratio.
 
-    At a probability of 1e-15 it changes that probability by 3e-5 of itself.
+    Phi^-1(pf(X)) itself is too flat in a safe state, and too steep near failure, for a search.
     """
-    return reduced * (1 + (reduced / _SOFT_LIMIT) ** 8) ** (-7 / 64)
+    laws = [law.gumbel for law in case.storm_laws(case.uncertainty.symbolic)]
+    failing = sum(-expm1(-exp(-_squeezed(as_expr(law.reduced(1.0))))) for law in laws)
+    # A year is survived with the probability exp(-rate), which is a Gumbel law in -log(rate).
+    capacity, demand = -log(failing / case.record_years), gumbel_value(symbol(STORM_MAXIMUM))
+    at_means = case.law(case.uncertainty.at_means)
+    strongest = laws[int(np.argmin(at_means.inverse_scales * (1 - at_means.locations)))]
+    return (_released(capacity) - _released(demand)) / strongest.inverse_scale
+
+
+def _calm_margins(case: Case, shares: Interaction) -> Iterator[Expr]:
+    """A section that cannot bear calm water fails in any year, with or without a storm."""
+    static_kn = min(case.pipe.axial_kn(peaks.forces.static_kn) for peaks in case.storms)
+    yield as_expr(1 - (shares.per_static_kn * static_kn) ** shares.exponent - shares.pressure_term)
+    # Collapse alone adds no failure. As a branch, it leads a search to where pressure governs.
+    if case.pipe.pressure_mpa:
+        yield as_expr(1 / shares.pressure_term - 1)
+
+
+def _squeezed(reduced: Expr) -> Expr:
+    """All but stops a Gumbel variate beyond 300, so that exp cannot underflow.
+
+    A probability of 1e-15 changes by less than 1e-7 of itself.
+    """
+    excess = (reduced / _SOFT_LIMIT) ** 8 + 1e-30
+    return reduced * (log1p(excess) / excess) ** (1 / 8)
+
+
+def _released(squeezed: Expr) -> Expr:
+    """The inverse of `_squeezed`."""
+    excess = (squeezed / _SOFT_LIMIT) ** 8 + 1e-30
+    return squeezed * (expm1(excess) / excess) ** (1 / 8)
 
 
 def analysed(case: Case, method: Method, solve: Solve) -> Result:
@@ -93,11 +123,8 @@ def design_state(case: Case, result: Result) -> State | None:
 
 def condensing_error(case: Case, state: State) -> float:
     """In the conditional beta at that state, against the law of all the peaks."""
-    betas = [
-        -normal.quantile(max(float(each.law(state).exceedance(1.0)), 1e-300))
-        for each in (case, case.condensed)
-    ]
-    return float(np.ptp(betas))
+    chances = [float(each.law(state).exceedance(1.0)) for each in (case, case.condensed)]
+    return float(np.ptp([normal.quantile(max(chance, 1e-30)) for chance in chances]))
 
 
 @dataclass(frozen=True)

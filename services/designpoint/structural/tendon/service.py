@@ -15,7 +15,7 @@ from designpoint.rpc.call import Call
 from designpoint.rpc.host import Host
 from designpoint.rpc.messages import from_message, to_message
 from designpoint.structural.tendon import chain
-from designpoint.structural.tendon.codes import CodeChecks
+from designpoint.structural.tendon.codes import NO_CHECKS, CodeChecks
 from designpoint.structural.tendon.loading import (
     Gauge,
     Loading,
@@ -27,7 +27,14 @@ from designpoint.structural.tendon.platform import POSITIONS, Conflicts, Platfor
 from designpoint.structural.tendon.quasi_static import quasi_static
 from designpoint.structural.tendon.ranges import STRESS, Count, Within, checked
 from designpoint.structural.tendon.sea import Storm
-from designpoint.structural.tendon.simulator import STORM_S, Clock, Response, Simulation, simulate
+from designpoint.structural.tendon.simulator import (
+    STORM_S,
+    USUAL_SIMULATION,
+    Clock,
+    Response,
+    Simulation,
+    simulate,
+)
 from designpoint.structural.tendon.storm_run import storm_doubts, summarised
 from designpoint.structural.tendon.study import Record, Section, Study
 from designpoint.structural.tendon.uncertainty import STORM_MAXIMUM, YIELD, Uncertainty
@@ -49,7 +56,7 @@ class _Describing:
 class _Simulating:
     platform: Platform
     storm: Storm
-    simulation: Simulation = Simulation()
+    simulation: Simulation = USUAL_SIMULATION
     tendons: Annotated[tuple[int, ...], Count(0, 64), Within(1, 64)] = ()
 
     def conflicts(self) -> Conflicts:
@@ -61,7 +68,7 @@ class _Simulating:
 class _Checking:
     section: Section
     resistance: Resistance
-    code_checks: CodeChecks = CodeChecks()
+    code_checks: CodeChecks = NO_CHECKS
 
     def conflicts(self) -> Conflicts:
         if not self.section.histories:

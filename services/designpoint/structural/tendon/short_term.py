@@ -16,7 +16,7 @@ from designpoint.core.errors import bad_input
 LEAST_MAXIMA = 20
 # No Weibull law has a skewness below -1.14.
 LEAST_SKEWNESS, MOST_SKEWNESS = -1.0, 20.0
-_SHAPE_DEGREE = 18
+_SHAPE_DEGREE = 24
 
 
 @dataclass(frozen=True)
@@ -82,8 +82,8 @@ def _shape_series() -> Any:
         g1, g2, g3 = gamma(1 + power * np.arange(1, 4))
         return (g3 - 3 * g1 * g2 + 2 * g1**3) / (g2 - g1**2) ** 1.5
 
-    def powers(xs: Floats) -> list[float]:
-        return [brentq(lambda p, x=x: skewness(p) - math.sinh(x), 0.005, 6) for x in xs]
+    def powers(xs: Floats) -> Any:
+        return np.array([brentq(lambda p, x=x: skewness(p) - math.sinh(x), 0.005, 6) for x in xs])
 
     # Wider than what a fit may start from, because uncertain loads and capacities bend the peaks.
     domain = np.arcsinh([-1.08, 3 * MOST_SKEWNESS])

@@ -34,6 +34,9 @@ class Simulation:
     tide_m: Annotated[float, Within(-10, 10)] = 0.0
 
 
+USUAL_SIMULATION = Simulation()
+
+
 @dataclass(frozen=True)
 class Clock:
     duration_s: float

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from designpoint.core.errors import suggestion
-from designpoint.structural.tendon.codes import CodeChecks
+from designpoint.structural.tendon.codes import NO_CHECKS, CodeChecks
 from designpoint.structural.tendon.extremes import (
     MAX_STORMS,
     ROWS,
@@ -16,7 +16,7 @@ from designpoint.structural.tendon.pipe import Pipe, Resistance
 from designpoint.structural.tendon.platform import Conflicts, Platform
 from designpoint.structural.tendon.ranges import DIAMETER, FACTOR, THICKNESS, Count, Within
 from designpoint.structural.tendon.sea import Storm
-from designpoint.structural.tendon.simulator import DURATION, STORM_S, Simulation
+from designpoint.structural.tendon.simulator import DURATION, STORM_S, USUAL_SIMULATION, Simulation
 
 RecordYears = Annotated[float | None, Within(0.01, 1e6)]
 ExposureYears = Annotated[float, Within(0.01, 1e6)]
@@ -152,11 +152,11 @@ class Record:
 class Study(Record):
     storms: Annotated[tuple[Storm, ...], Count(0, MAX_STORMS)] = ()
     platforms: Annotated[tuple[Platform, ...], Count(0, 20)] = ()
-    simulation: Simulation = Simulation()
+    simulation: Simulation = USUAL_SIMULATION
     sections: Annotated[tuple[Section, ...], Count(0, 200)] = ()
     resistance: Resistance | None = None
     ratio_fits: RatioFits | None = None
-    code_checks: CodeChecks = CodeChecks()
+    code_checks: CodeChecks = NO_CHECKS
     target_pf: Annotated[float | None, Within(1e-15, 0.1)] = None
     calibration: Calibration | None = None
 
@@ -180,7 +180,7 @@ class Study(Record):
         if not self.sections:
             unused = ("resistance", "ratio_fits", "target_pf", "calibration", "code_checks")
             for name in unused:
-                if getattr(self, name) not in (None, CodeChecks()):
+                if getattr(self, name) not in (None, NO_CHECKS):
                     yield name, "there are no sections to use it on"
         elif self.resistance is None:
             yield "resistance", "is missing; sections need it"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from designpoint.core.errors import Mistakes, bad_input
-from designpoint.core.expr import Expr, constant, sqrt, substitute, symbols_in
+from designpoint.core.expr import Expr, as_expr, constant, sqrt, substitute, symbols_in
 from designpoint.core.joint import Joint
 from designpoint.core.marginal import Marginal
 from designpoint.core.ops import Op
@@ -28,7 +28,8 @@ class Uncertainty:
 
     def check(self) -> None:
         mistakes = Mistakes()
-        for name, value in self._values_at(self.means).items():
+        values = substitute(list(self.quantities.values()), self.means)
+        for name, value in zip(self.quantities, map(float, values), strict=True):
             within = STRESS if name == YIELD else FACTOR
             if not within.least <= value <= within.most:
                 mistakes.add(name, f"must be {within} at the variables' means, but is {value:g}")
@@ -68,16 +69,12 @@ class Uncertainty:
         return self.at(self.means)
 
     def at(self, point: Mapping[str, float]) -> State:
-        values = substitute(list(vars(self.symbolic).values()), point)
+        values = substitute([as_expr(x) for x in vars(self.symbolic).values()], point)
         return State(*map(float, values))
 
     @property
     def symbolic(self) -> State:
         return State(**{name: _positive(value) for name, value in self.quantities.items()})
-
-    def _values_at(self, point: Mapping[str, float]) -> dict[str, float]:
-        values = substitute(list(self.quantities.values()), point)
-        return dict(zip(self.quantities, map(float, values), strict=True))
 
 
 def _positive(x: Expr) -> Expr:

@@ -1,7 +1,7 @@
 """Reading WAMIT's numeric output files, whose values are made dimensionless by a length."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -57,7 +57,7 @@ def read_sum_frequency(content: bytes, length_m: float) -> Transfer:
 
 
 def _transfer(
-    entries: list[tuple[int, tuple[float, ...], float, float, complex]],
+    entries: Sequence[tuple[int, tuple[float, ...], float, float, complex]],
     lengths: Floats,
     most_periods: int,
     every_mode: bool,

@@ -1,0 +1,100 @@
+"""The tendon simulator: time for a storm, its growth with duration, and storms in parallel.
+
+Run as `python -m benchmarks.tendon`. It also sets storm 31 beside the published figures.
+"""
+
+import statistics
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.harness import embedded, interleaved, machine, prepared, table
+from designpoint.core.monitor import Unwatched
+from designpoint.core.workers import available_cores
+from designpoint.rpc.messages import from_message
+from designpoint.structural.tendon.chain import model_of
+from designpoint.structural.tendon.hydrodynamics import Radiation
+from designpoint.structural.tendon.model import Model
+from designpoint.structural.tendon.ranges import checked
+from designpoint.structural.tendon.simulator import USUAL_SIMULATION, Clock
+from designpoint.structural.tendon.storm_run import run_storm
+from designpoint.structural.tendon.study import Study
+
+EXAMPLE = Path(__file__).parents[1] / "examples" / "tendon" / "study.yaml"
+HOUR_S = 3600.0
+
+
+def with_memory(model):
+    """The same hull with radiation damping in every coupled pair, as a panel table has."""
+    omega, added = np.linspace(0.05, 4, 80), model.memory.infinite_added_mass
+    impedance = (0.1j * omega / (0.8 - omega**2 + 0.8j * omega))[:, None, None] * added
+    radiation = Radiation(omega, added + impedance.imag / omega[:, None, None], impedance.real)
+    return Model.of(model.platform, replace(model.hydrodynamics, radiation=radiation))
+
+
+def storm_31(model, study, duration_s, seed=1):
+    clock = Clock.of(model, USUAL_SIMULATION, duration_s)
+    return run_storm(model, clock, study.simulation.tide_m, seed, (), study.storms[-1]).summary
+
+
+def durations(model, study):
+    runs = [("strip theory", model, hours) for hours in (0.75, 1.5, 3, 6)]
+    runs.append(("with radiation memory", with_memory(model), 3))
+    rows = []
+    for name, hull, hours in runs:
+        storm_31(hull, study, 100)
+        wall, cpu = [], []
+        for _ in range(3):
+            started = time.perf_counter(), time.process_time()
+            storm_31(hull, study, hours * HOUR_S)
+            wall.append(time.perf_counter() - started[0])
+            cpu.append(time.process_time() - started[1])
+        seconds, busy = statistics.median(wall), statistics.median(cpu)
+        rows.append((name, hours, f"{seconds:.2f}", f"{busy:.2f}", f"{busy / hours:.2f}"))
+    print("One storm on one core: the sea, the motion, and the forces in 12 tendons.\n")
+    print(table(("hydrodynamics", "hours", "wall, s", "CPU, s", "CPU s an hour"), rows))
+
+
+def in_parallel():
+    source, cores = prepared(EXAMPLE), available_cores()
+    tendon = source.message.tendon
+    for field in ("sections", "resistance", "uncertainty", "code_checks"):
+        tendon.ClearField(field)
+    source.message.ClearField("methods")
+    del tendon.storms[:-8]
+    with embedded(1) as one, embedded(cores) as every:
+        rivals = {1: partial(one, source), cores: partial(every, source)}
+        seconds = interleaved(rivals, rounds=2)
+    print("\nEight storms of 3,500 s through the gateway.\n")
+    rows = [(n, f"{s:.2f}", f"{seconds[1] / s:.2f}") for n, s in seconds.items()]
+    print(table(("threads", "wall, s", "speed-up"), rows))
+
+
+def beside_the_thesis(model, study):
+    summaries = [storm_31(model, study, 3500, seed) for seed in range(1, 11)]
+    published = {"max_offset_m": 23.2, "max_set_down_m": 0.45, "max_tension_kn": 20_000}
+    rows = []
+    for field, figure in published.items():
+        found = [getattr(summary, field) for summary in summaries]
+        spread = f"{min(found):.5g} to {max(found):.5g}"
+        rows.append((field, figure, f"{statistics.median(found):.5g}", spread))
+    print("\nStorm 31 for 3,500 s with ten seeds, without springing.\n")
+    print(table(("figure", "thesis", "median", "range"), rows))
+
+
+def main():
+    print(machine(), end="\n\n")
+    study = checked(from_message(prepared(EXAMPLE).message.tendon, Study))
+    model = model_of(study.platforms[0], study.storms, Unwatched())[0]
+    with threadpool_limits(1):
+        durations(model, study)
+        in_parallel()
+        beside_the_thesis(model, study)
+
+
+if __name__ == "__main__":
+    main()
