@@ -1,0 +1,236 @@
+"""Transfer functions: each member's force as a short formula of the random variables.
+
+    force = sum over load cases of factor * (polynomial in height and current + parabolas)
+
+The factors are exact. A parabola stands for one variable that changes geometry, stiffness or the
+pattern of a load, and goes through three runs of the full model.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from designpoint.core.arrays import Floats
+from designpoint.core.expr import Expr, Scalar, as_expr, symbol
+from designpoint.core.results import Interval
+from designpoint.rpc.basis import Basis
+from designpoint.structural.jacket.capacity import strengths_at_means_mpa
+from designpoint.structural.jacket.full_model import UnitRun
+from designpoint.structural.jacket.loads import CASES, DRAG, INERTIA, load_factors
+from designpoint.structural.jacket.points import Formulas, reach
+from designpoint.structural.jacket.sea_runs import SeaRuns
+from designpoint.structural.jacket.study import GivenFunctions, Study
+
+# Drag is quadratic in the current wherever the flow does not turn.
+_CURRENT_DEGREE = 2
+_PARABOLA_SCORE = 2.0
+# A term is left out of a member's formula if it stays below this share of the member's strength,
+# over points whose normal scores reach this far.
+_NEGLIGIBLE = 1e-4
+_FAR_POINTS, _FAR_SCORE = 64, 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomials:
+    """Of each load case, for a unit factor."""
+
+    # Of the height and of the current, for each term.
+    powers: Sequence[tuple[int, int]]
+    # (terms, cases, members) and (terms, cases).
+    forces_mn: Floats
+    shears_mn: Floats
+
+    def monomials(self, height_m: Any, current_m_s: Any) -> list[Any]:
+        return [
+            (height_m**i if i else 1.0) * (current_m_s**j if j else 1.0) for i, j in self.powers
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """Adds multiplier * shape * coefficient to each member's force."""
+
+    multiplier: Scalar
+    shape: Scalar
+    coefficients_mn: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Transfer:
+    runs: SeaRuns
+    polynomials: Polynomials
+    # Those with one multiplier are neighbours.
+    terms: Sequence[Term]
+
+    @classmethod
+    def of(cls, runs: SeaRuns, basis: Basis) -> Transfer:
+        study = runs.full.study
+        given, storm = study.transfer.given, study.symbolic.storm
+        factors = load_factors(study.symbolic)
+        height, current, growth = _reference_sea(runs)
+        grown = [factor * growth.get(case, 1.0) for case, factor in enumerate(factors)]
+        reference = runs.run(height, current)
+        if given:
+            polynomials = _scaled_base_case(reference, given)
+            terms = [Term(x, 1.0, row) for x, row in zip(grown, reference.forces_mn, strict=True)]
+        else:
+            polynomials = _fitted(runs, basis)
+            monomials = polynomials.monomials(storm.height_m, storm.current_m_s)
+            terms = [
+                Term(factor, monomial, polynomials.forces_mn[k, case])
+                for case, factor in enumerate(factors)
+                for k, monomial in enumerate(monomials)
+            ]
+        parabolas = list(_parabolas(runs, basis, height, current, reference.forces_mn))
+        terms += [
+            Term(factor, shape, rows[case])
+            for case, factor in enumerate(grown)
+            for shape, rows in parabolas
+        ]
+        return cls(runs, polynomials, _pruned(terms, study, basis))
+
+    def force_mn(self, member: int) -> Expr:
+        """Multipliers are taken out of the sums, since a long graph makes a slow search."""
+        force: Scalar = 0.0
+        for multiplier, terms in itertools.groupby(self.terms, lambda term: term.multiplier):
+            pairs = ((float(term.coefficients_mn[member]), term.shape) for term in terms)
+            if parts := [coefficient * shape for coefficient, shape in pairs if coefficient]:
+                force = force + multiplier * sum(parts)
+        return as_expr(force)
+
+    def forces_mn(self, points: Floats, basis: Basis) -> Floats:
+        """(points, members)."""
+        members = len(self.runs.full.study.jacket.frame.member_ids)
+        coefficients = np.reshape([term.coefficients_mn for term in self.terms], (-1, members))
+        return _products(self.terms, basis)(points) @ coefficients
+
+    def outside(self, points: Floats) -> list[bool]:
+        """Whether each point's height or current lies outside the functions' ranges."""
+        ranges = (self.runs.heights, self.runs.currents)
+        values = self.runs.height_and_current(points)
+        slack = 1e-6 * np.abs(values)
+        below, above = (
+            values + slack < [r.lower for r in ranges],
+            values - slack > [r.upper for r in ranges],
+        )
+        return [bool(row.any()) for row in below | above]
+
+
+def _fitted(runs: SeaRuns, basis: Basis) -> Polynomials:
+    """Least squares at Chebyshev's points, which keeps the error even over the ranges."""
+    degree = runs.full.study.transfer.degree
+    heights = _chebyshev(runs.heights, 2 * degree + 2)
+    currents = _chebyshev(runs.currents, 2 * _CURRENT_DEGREE)
+    powers = [
+        (i, j)
+        for i in range(min(degree + 1, len(heights)))
+        for j in range(min(_CURRENT_DEGREE + 1, len(currents)))
+        if i + j <= degree
+    ]
+    grid = list(itertools.product(heights, currents))
+    answers = []
+    for done, (height, current) in enumerate(grid):
+        basis.call.report("transfer functions", done, len(grid))
+        run = runs.run(height, current)
+        answers.append(np.column_stack([run.forces_mn, run.shears_mn]))
+    design = np.array([[h**i * v**j for i, j in powers] for h, v in grid])
+    scale = np.abs(design).max(axis=0)
+    solved = np.tensordot(np.linalg.pinv(design / scale, 1e-12) / scale[:, None], answers, 1)
+    return Polynomials(powers, solved[:, :, :-1], solved[:, :, -1])
+
+
+def _scaled_base_case(base: UnitRun, given: GivenFunctions) -> Polynomials:
+    drag = np.outer(given.drag_by_height, given.drag_by_current)
+    table = np.zeros((max(len(drag), len(given.inertia_by_height)), drag.shape[1], len(CASES)))
+    table[0, 0] = 1
+    table[: len(given.inertia_by_height), 0, INERTIA] = given.inertia_by_height
+    table[: len(drag), :, DRAG] = drag
+    powers = list(itertools.product(range(table.shape[0]), range(table.shape[1])))
+    factors = table.reshape(len(powers), len(CASES))
+    return Polynomials(powers, factors[:, :, None] * base.forces_mn, factors * base.shears_mn)
+
+
+def _parabolas(
+    runs: SeaRuns, basis: Basis, height: float, current: float, centre: Floats
+) -> Iterator[tuple[Expr, Floats]]:
+    """Each shape, with its coefficients for each load case and member."""
+    for done, name in enumerate(runs.expanded):
+        basis.call.report("expansions", done, len(runs.expanded))
+        span = reach(symbol(name), basis.joint, _PARABOLA_SCORE, _PARABOLA_SCORE)
+        mean, width = basis.means[name], (span.upper - span.lower) / 2
+        if not width > 1e-9 * abs(mean):
+            continue
+        ends = np.array([span.lower, span.upper])
+        changes = [runs.run(height, current, {name: end}).forces_mn - centre for end in ends]
+        steps = (ends - mean) / width
+        linear, square = np.tensordot(
+            np.linalg.pinv(np.column_stack([steps, steps**2])), changes, 1
+        )
+        step = (symbol(name) - mean) / width
+        yield step, linear
+        yield step**2, square
+
+
+def _pruned(terms: Sequence[Term], study: Study, basis: Basis) -> list[Term]:
+    """Without the coefficients that add next to nothing, even far from the means."""
+    u = np.random.default_rng(0).uniform(
+        -_FAR_SCORE, _FAR_SCORE, (_FAR_POINTS, len(basis.joint.names))
+    )
+    values = np.abs(_products(terms, basis)(basis.joint.to_physical(u)))
+    sizes = np.where(np.isfinite(values), values, 0).max(axis=0)
+    least_mn = _NEGLIGIBLE * study.jacket.frame.area_m2 * strengths_at_means_mpa(study)
+    kept = []
+    for term, size in zip(terms, sizes, strict=True):
+        if (matters := np.abs(term.coefficients_mn) * size > least_mn).any():
+            kept.append(replace(term, coefficients_mn=term.coefficients_mn * matters))
+    return kept
+
+
+def _products(terms: Sequence[Term], basis: Basis) -> Formulas:
+    return Formulas([term.multiplier * term.shape for term in terms], basis.joint)
+
+
+def _reference_sea(runs: SeaRuns) -> tuple[float, float, dict[int, Scalar]]:
+    """The sea at which parabolas are found, and how inertia and drag grow from there."""
+    study = runs.full.study
+    storm, means = study.symbolic.storm, study.jacket.storm
+    if given := study.transfer.given:
+        by_height = _horner(given.drag_by_height, storm.height_m)
+        growth = {
+            INERTIA: _horner(given.inertia_by_height, storm.height_m),
+            DRAG: by_height * _horner(given.drag_by_current, storm.current_m_s),
+        }
+        return given.base_height_m, given.base_current_m_s, growth
+    if not means.height_m:
+        speed = _extent(runs.currents)
+        return (
+            0.0,
+            speed,
+            {DRAG: storm.current_m_s * abs(storm.current_m_s) / speed**2} if speed else {},
+        )
+    # Design points lie above the mean wave.
+    height = means.height_m + max(runs.heights.upper - means.height_m, 0) / 4
+    ratio = storm.height_m / height
+    return height, means.current_m_s, {INERTIA: ratio, DRAG: ratio**2}
+
+
+def _horner(coefficients: Sequence[float], x: Scalar) -> Scalar:
+    return (
+        coefficients[0] + x * _horner(coefficients[1:], x) if coefficients[1:] else coefficients[0]
+    )
+
+
+def _chebyshev(span: Interval, count: int) -> list[float]:
+    middle, half = (span.upper + span.lower) / 2, (span.upper - span.lower) / 2
+    if half <= 1e-9 * abs(middle):
+        return [middle]
+    return (middle + half * np.polynomial.chebyshev.chebpts1(count)).tolist()
+
+
+def _extent(span: Interval) -> float:
+    return max(abs(span.lower), abs(span.upper))
