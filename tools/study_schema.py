@@ -85,7 +85,8 @@ class Builder:
         if field.message_type is not None:
             return self.message(field.message_type)
         if field.enum_type is not None:
-            return {"enum": list(enum_words(field.enum_type).values())}
+            words = list(enum_words(field.enum_type).values())
+            return {"enum": words + [word.replace("_", " ") for word in words if "_" in word]}
         if field.cpp_type == FieldDescriptor.CPPTYPE_STRING:
             return {"type": ["string", "number"]}
         if field.cpp_type == FieldDescriptor.CPPTYPE_BOOL:

@@ -8,12 +8,10 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
-import numpy  # noqa: F401  (its BLAS must be loaded before threadpool_limits looks for it)
 from google.protobuf.descriptor import MethodDescriptor, ServiceDescriptor
-from threadpoolctl import threadpool_limits
 
 from designpoint.core.cluster import ray_workers
-from designpoint.core.workers import Workers, available_cores
+from designpoint.core.workers import Workers, available_cores, one_blas_thread
 from designpoint.gateway.forwarding import forwarder
 from designpoint.rpc.access import InternalToken, Tokens, TokensFile, digest, new_token
 from designpoint.rpc.admission import Admission
@@ -109,8 +107,7 @@ def process(
 ) -> Iterator[Process]:
     with ExitStack() as stack:
         cluster = stack.enter_context(ray_workers(ray, threads)) if ray else None
-        # Threaded BLAS would fight our own threads, and can round differently with their number.
-        stack.enter_context(threadpool_limits(1, "blas"))
+        stack.enter_context(one_blas_thread())
         services = Process(together, settings, threads or available_cores(), cluster)
         stack.callback(services.stop)
         yield services

@@ -11,12 +11,13 @@ import tempfile
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from designpoint.core.errors import ServiceError
 from designpoint.core.monitor import Monitor
-from designpoint.core.workers import Outcome, Task, available_cores
+from designpoint.core.workers import Outcome, Task, available_cores, one_blas_thread
 
 LOCAL = "local"
 _POLL_S = 0.2
@@ -87,8 +88,13 @@ def ray_workers(address: str, cores: int | None = None) -> Iterator["RayWorkers"
             ray.shutdown()
 
 
+@cache
+def _prepare_worker() -> None:
+    one_blas_thread()
+
+
 def _call(function: Callable[[Task], Outcome], task: Task) -> Outcome:
-    # Ray gives each worker one BLAS thread, as the services give themselves.
+    _prepare_worker()
     return function(task)
 
 

@@ -40,7 +40,9 @@ def method_curve(
     status = first_fault(result.status for result in results.values())
     remarks: dict[str, float] = {}
     for year, result in results.items():
-        for remark in (*result.warnings, *[result.summary] * (result.status is not Status.OK)):
+        # FORM's doubts about itself are settled by the integral, with which it is compared below.
+        doubts = result.warnings if method.is_sampling else ()
+        for remark in (*doubts, *[result.summary] * (result.status is not Status.OK)):
             remarks.setdefault(remark, year)
     warnings = [f"at year {year:g}: {remark}" for remark, year in remarks.items()]
     for point, exact in zip(points, integral, strict=True):

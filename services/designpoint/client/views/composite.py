@@ -43,6 +43,10 @@ _NOISE = 1e-11
 
 
 def blocks(answer: CompositeResult) -> Iterator[Block]:
+    if answer.HasField("winding"):
+        yield from _best_angle(answer.winding)
+    if answer.HasField("sensitivity"):
+        yield from _sensitivity(answer.sensitivity)
     if answer.safe_pressures:
         yield Table(
             f"Safe pressure for Pf {shown(answer.target_pf)}",
@@ -54,10 +58,6 @@ def blocks(answer: CompositeResult) -> Iterator[Block]:
         yield from _probabilities(answer)
     if answer.HasField("wall"):
         yield from _tube(answer)
-    if answer.HasField("winding"):
-        yield from _best_angle(answer.winding)
-    if answer.HasField("sensitivity"):
-        yield from _sensitivity(answer.sensitivity)
     if answer.HasField("angle_curve"):
         yield pictures.pressure_against_angle(answer)
     if answer.HasField("under_loads"):
