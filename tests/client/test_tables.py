@@ -28,6 +28,7 @@ VARIANTS = {
     "byte-order mark": text().encode("utf-8-sig"),
     "UTF-16 with tabs": text(delimiter="\t", end="\r\n").encode("utf-16"),
     "code page": text().encode("cp1252"),
+    "padded with a zero byte": text().replace("load", "load\0"),
     "CR": text(end="\r"),
     "semicolons": text(delimiter=";"),
     "semicolons and decimal commas": text(delimiter=";", mark=","),
@@ -68,6 +69,10 @@ def read(tmp_path):
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_variant_reads_as_the_clean_table(read, variant):
     assert read(VARIANTS[variant]) == EXPECTED
+
+
+def test_whole_numbers_written_with_a_point_match_as_names(read):
+    assert read("name,mean,std\n12.0,3.0,1\n13.0,4.5,1\n") == [("12", 3, 1), ("13", 4.5, 1)]
 
 
 def workbook(path, sheets):

@@ -217,6 +217,11 @@ def _table(rows: list[Row], name: str, mark: str, notes: list[str]) -> Table:
         raise bad_input(f"{name}:{first}", "has a header but no rows")
     if _ends_in_totals(table.rows):
         notes.append(f"{table.rows.pop()[0].place}: this row of totals was left out.")
+    # Programs write whole numbers as 12.0, and an id must still match the 12 in another table.
+    for k, column in enumerate(zip(*table.rows, strict=True)):
+        if all(re.fullmatch(r"([0-9]+[.,]0)?", str(cell.value)) for cell in column):
+            for row in table.rows:
+                row[k] = replace(row[k], value=str(row[k].value)[:-2])
     return table
 
 
