@@ -9,7 +9,7 @@ variables:
   XB: {distribution: normal, mean: 1, cov: 0.07}
   Xp: {distribution: normal, mean: 0.95, cov: 0.13}
   Fy: {distribution: lognormal, mean: 482.5, cov: 0.06}
-methods: [form, importance]
+methods: [form, {importance: {target_cov: 0.004}}]
 seed: 1
 tendon:
   record_years: 65

@@ -7,9 +7,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from designpoint.client.json_output import to_dict
+from designpoint.rpc.call import Call
 from designpoint.structural.tendon.hermite import hermite
 from designpoint.structural.tendon.long_term import LongTermLaw
 from designpoint.structural.tendon.short_term import Gumbel, Weibull, crossing_maxima
+from designpoint.v1 import tendon_pb2 as pb
 from tests.structural.tendon import cases
 
 STORMS = [Gumbel(0.539, 45.3), Gumbel(0.409, 156.7), Gumbel(0.337, 1624.5)]
@@ -32,11 +35,15 @@ def test_one_maximum_is_kept_for_each_upcrossing():
 
 
 @pytest.mark.parametrize("model", ["weibull", "hermite"])
-def test_a_gaussian_series_has_rayleigh_peaks(run, model):
+def test_a_gaussian_series_has_rayleigh_peaks(peers, model):
     time_s, values = cases.gaussian_series(1, 12_000)
     series = {"time_s": time_s.tolist(), "value": values.tolist()}
-    extremes = {"storms": {"one": {"series": series}}, "model": model}
-    (law,) = run({"tendon": {"record_years": 1, "extremes": extremes}})["extremes"]["storms"]
+    extremes = {
+        "storms": [{"name": "one", "series": series}],
+        "model": f"TENDON_PEAK_MODEL_{model.upper()}",
+    }
+    request = pb.FitTendonExtremesRequest(extremes=extremes, record_years=1)
+    (law,) = to_dict(peers.invoke(request, pb.FitTendonExtremesResponse, Call()).extremes)["storms"]
     count = 10_800 * math.sqrt(4 + 0.4**2 / 12) / math.tau
     assert law["maxima_count"] == pytest.approx(count, rel=0.01)
     assert law["weibull"]["shape"] == pytest.approx(2, rel=0.1)

@@ -47,11 +47,13 @@ def test_the_mesh_is_closed_and_holds_the_hulls_volume():
     assert volumes == pytest.approx([31401] * 3, rel=3e-3)
 
 
-def test_panels_give_the_added_mass_of_an_independent_mesh(dataset, tmp_path):
+def test_panels_give_an_added_mass_between_two_independent_meshes(dataset, tmp_path):
     radiation = diffraction.read_dataset(as_netcdf(dataset, tmp_path), 1000)[0]
     low, _, high = np.diagonal(radiation.added_mass, axis1=1, axis2=2)
     found = [low[0], low[5], high[2], high[4]]
-    assert found == pytest.approx([26880, 25410000, 19826, 13799000], rel=0.03)
+    # Added mass falls as panels shrink. The other meshes have 656 and 4,512.
+    assert np.all(np.less(found, [26880, 25410000, 19826, 13799000])), found
+    assert np.all(np.greater(found, [25658, 24443000, 18908, 13149000])), found
 
 
 def test_strip_theory_is_near_the_panels_in_size_and_in_phase(dataset, tmp_path):

@@ -171,7 +171,7 @@ def test_the_section_at_the_peak_of_storm_31():
 
 @pytest.fixture(scope="module")
 def reconstruction(run):
-    return run(cases.EXAMPLES / "reconstruction.yaml")["sections"]
+    return run(cases.EXAMPLES / "reconstruction.yaml", "form")["sections"]
 
 
 def test_nested_form_on_the_reconstruction(reconstruction):
@@ -185,8 +185,10 @@ def test_nested_form_on_the_reconstruction(reconstruction):
     assert_agrees("expected_100yr_max_IR", reconstruction[0]["ratio"]["expected_maximum"])
 
 
-def test_sampling_the_reconstruction(reconstruction):
-    sampled = reconstruction[0]["results"][1]
+def test_sampling_the_reconstruction(run):
+    study = cases.example("reconstruction") | {"methods": ["importance"]}
+    del study["tendon"]["sections"]["TLP-01 middle"], study["tendon"]["sections"]["TLP-01 top"]
+    (sampled,) = run(study)["sections"][0]["results"]
     assert_agrees("pf_TLP-01_base_by_integration", sampled["pf"])
     integral = direct.integrated_pf(cases.rows("storm_fits.csv"), cases.rows("sections.csv")[0])
     assert_agrees("pf_TLP-01_base_by_integration", integral)

@@ -1,14 +1,16 @@
 """The simulator against what can be known exactly."""
 
 import math
+import pickle
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy import integrate, optimize, signal
 from scipy.spatial.transform import Rotation
 
-from designpoint.structural.tendon import sea, strip_theory
+from designpoint.structural.tendon import motion, sea, strip_theory
 from designpoint.structural.tendon.hydrodynamics import Radiation
 from designpoint.structural.tendon.model import Model, restoring, stiffness_at_rest, structural_mass
 from designpoint.structural.tendon.platform import WATER_KN_M3, point_motion
@@ -21,7 +23,7 @@ from designpoint.structural.tendon.simulator import (
     respond,
     simulate,
 )
-from designpoint.structural.tendon.storm_run import summarised
+from designpoint.structural.tendon.storm_run import run_storm, summarised
 from tests.structural.tendon import cases
 
 TLP = cases.tlp()
@@ -229,6 +231,17 @@ def test_tension_converges_at_second_order_in_the_time_step():
     errors = [np.std(tension[n] - tension[2 * n]) for n in (2, 4, 8)]
     assert np.log2(np.divide(errors[:-1], errors[1:])) == pytest.approx([2, 2], abs=0.15)
     assert tension[2].std() == pytest.approx(tension[16].std(), rel=0.01)
+
+
+def test_a_storm_runs_the_same_from_read_only_arrays():
+    model = cases.model(TLP, cases.roxanne())
+    task, buffers = partial(run_storm, model, Clock(100, 2), 0.38, 1, ()), []
+    packed = pickle.dumps(task, protocol=5, buffer_callback=buffers.append)
+    shipped = pickle.loads(packed, buffers=[bytes(buffer) for buffer in buffers])
+    assert not shipped.args[0].damping.flags.writeable
+    assert shipped(cases.roxanne()) == task(cases.roxanne())
+    motion.compile_all()
+    assert len(motion.integrate.signatures) == len(motion.tendon_forces.signatures) == 1
 
 
 def test_a_seed_and_a_name_fix_the_sea():
