@@ -196,7 +196,7 @@ def test_sampling_the_reconstruction(run):
 
 
 def test_beta_at_the_published_target_walls(run):
-    study = cases.example("calibration")
+    study = cases.example("calibration") | {"methods": [{"form": {"search": "local"}}]}
     tendon = study["tendon"]
     del tendon["target_pf"], tendon["calibration"]
     walls = zip(tendon["sections"], TABLES["target_thickness_m"], strict=True)

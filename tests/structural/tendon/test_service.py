@@ -39,6 +39,7 @@ def simulation_request(study, storm, **fields):
 def test_the_study_example_goes_from_31_storms_to_three_sections(run):
     study = cases.example("study")
     study["tendon"]["simulation"]["duration_s"] = 400
+    study["tendon"]["simulation"]["time_step_s"] = 0.1
     for section in study["tendon"]["sections"].values():
         section["tendon"] = 4
     result = run(study, "form")
