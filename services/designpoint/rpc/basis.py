@@ -89,7 +89,8 @@ class Basis:
         size = 1 if method.is_sampling else _BATCH
         results = []
         for first in range(0, len(questions), size):
-            self.call.report("limit states", first, len(questions))
+            if first:
+                self.call.report("limit states", first, len(questions))
             needed: dict[str, Expr] = {}
             cases = []
             for question in questions[first : first + size]:

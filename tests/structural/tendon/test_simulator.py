@@ -240,7 +240,6 @@ def test_a_storm_runs_the_same_from_read_only_arrays():
     shipped = pickle.loads(packed, buffers=[bytes(buffer) for buffer in buffers])
     assert not shipped.args[0].damping.flags.writeable
     assert shipped(cases.roxanne()) == task(cases.roxanne())
-    motion.compile_all()
     assert len(motion.integrate.signatures) == len(motion.tendon_forces.signatures) == 1
 
 

@@ -7,23 +7,18 @@ Rz Ry Rx. Tendons follow that geometry exactly. Inertia, buoyancy and drag take 
 import math
 from typing import NamedTuple, TypeVar
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from designpoint.core.arrays import Floats, Ints
+from designpoint.core.kernels.compiler import cached
 
 Function = TypeVar("Function")
 Triple = tuple[float, float, float]
 
 
 def _compiled(function: Function, **options: object) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        # There is no folder that numba may write to.
-        return numba.njit(**options)(function)
+    return cached(function, error_model="numpy", **options)
 
 
 def _vectorised(function: Function) -> Function:
@@ -280,14 +275,3 @@ def _end_moment(legs: Legs, sine: Triple, tension: float) -> float:
     beam = math.sqrt(tension * legs.bending_stiffness_kn_m2)
     joint = legs.flex_joint_kn_m_rad
     return math.asin(min(_norm(sine), 1.0)) * joint * beam / (joint + beam) if joint else 0.0
-
-
-def compile_all() -> None:
-    """Compile the kernels now, so that the first study does not wait."""
-    square, rows, none = np.eye(6), np.zeros((0, 3)), np.zeros(0)
-    body = Body(square, square, square, np.zeros((0, 2), np.int64), np.zeros((0, 1)))
-    legs = Legs(np.zeros((1, 3)), 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0)
-    strips = Strips(rows, rows, none, none, rows, np.zeros(0, np.int64))
-    flow = np.zeros((2, 0, 3), np.float32)
-    loads = Loads(np.zeros((1, 6)), np.ones(1), np.ones(1), 0.0, 0.0, 0.0, flow, 1)
-    tendon_forces(legs, 0, integrate(body, legs, strips, loads, np.zeros(6), 0.1, 1), np.zeros(3))
