@@ -7,14 +7,14 @@ On a unit length, with a and v the water's acceleration and velocity normal to t
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numba
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from designpoint.core.arrays import Floats, Ints
-from designpoint.core.kernels.compiler import cached
+from designpoint.core.kernels.compiler import Function, cached
 from designpoint.structural.jacket.model import MN_PER_N, Frame, Storm, direction
 from designpoint.structural.jacket.strips import Strips
 from designpoint.structural.jacket.waves import CALM, Wave, wave_of
@@ -30,8 +30,6 @@ _CREST_TRIALS = 24
 # Two peaks of base shear this close among the trials are both refined.
 _RIVAL_PEAK = 0.05
 _GAUSS_POINTS = (0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3))
-
-Function = TypeVar("Function")
 
 
 def _compiled(function: Function) -> Function:

@@ -5,15 +5,14 @@ Rz Ry Rx. Tendons follow that geometry exactly. Inertia, buoyancy and drag take 
 """
 
 import math
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from designpoint.core.arrays import Floats, Ints
-from designpoint.core.kernels.compiler import cached
+from designpoint.core.kernels.compiler import Function, cached
 
-Function = TypeVar("Function")
 Triple = tuple[float, float, float]
 
 
