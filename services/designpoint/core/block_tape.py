@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,7 +12,16 @@ import numpy as np
 
 from designpoint.core.arrays import Floats, Ints
 from designpoint.core.expr import Expr
-from designpoint.core.kernels.blocks import BLOCK, COPY, INPUT, OUTPUT, PIECES, TABLE, run_tape
+from designpoint.core.kernels.blocks import (
+    BLOCK,
+    COPY,
+    INPUT,
+    OUTPUT,
+    PIECES,
+    PRODUCT_SUM,
+    TABLE,
+    run_tape,
+)
 from designpoint.core.ops import Op
 from designpoint.core.steps import Step, flatten, require_inputs
 from designpoint.core.tables import TABULATED, table_for
@@ -42,6 +52,7 @@ class BlockTape:
             program.add(step)
             for column in columns.get(position, ()):
                 program.emit(OUTPUT, [program.operand(position)], column)
+        program.fuse_products()
         code, register_count = _allocate_registers(program.code)
         tables = np.array([table_for(*key) for key in program.tables]).reshape(-1, PIECES, 6)
         affine = np.array(program.affine)
@@ -126,6 +137,27 @@ class _Program:
         self.code.append([int(op), self._slots, a.slot, b.slot, c.slot, extra])
         self.affine.append([a.scale, a.offset, b.scale, b.offset, c.scale, c.offset])
         return _Operand(self._slots)
+
+    def fuse_products(self) -> None:
+        """A product that only one sum uses is computed inside it: one pass over memory less."""
+        uses = Counter(slot for row in self.code for slot in row[2:5])
+        products = {row[1]: i for i, row in enumerate(self.code) if row[0] == Op.MULTIPLY}
+        absorbed = set()
+        for row, affine in zip(self.code, self.affine, strict=True):
+            if row[0] not in (Op.ADD, Op.SUBTRACT):
+                continue
+            signs = (1.0, 1.0 if row[0] == Op.ADD else -1.0)
+            for this, other in ((1, 0), (0, 1)):
+                slot, (scale, offset) = row[2 + this], affine[2 * this : 2 * this + 2]
+                if slot in products and uses[slot] == 1 and abs(scale) == 1 and not offset:
+                    absorbed.add(i := products[slot])
+                    first = [signs[this] * scale * x for x in self.affine[i][:2]]
+                    added = [signs[other] * x for x in affine[2 * other : 2 * other + 2]]
+                    affine[:] = [*first, *self.affine[i][2:4], *added]
+                    row[:5] = [PRODUCT_SUM, row[1], *self.code[i][2:4], row[2 + other]]
+                    break
+        self.code = [row for i, row in enumerate(self.code) if i not in absorbed]
+        self.affine = [row for i, row in enumerate(self.affine) if i not in absorbed]
 
     def _compute(self, op: Op, operands: list[_Operand]) -> _Operand:
         if op in TABULATED and not any(x.slot for x in operands[1:]):

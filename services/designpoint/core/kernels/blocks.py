@@ -26,9 +26,9 @@ from designpoint.core.ops import Op
 
 BLOCK = 256
 # Instructions beyond Op. INPUT fills target and a with pair `extra`; OUTPUT stores a in column
-# `extra`; COPY applies a's scale and offset; a table's instruction is TABLE plus the op it stands
-# for, with the table's number as `extra`.
-INPUT, OUTPUT, COPY, TABLE = 100, 101, 102, 128
+# `extra`; COPY applies a's scale and offset; PRODUCT_SUM is a b + c, rounded twice; a table's
+# instruction is TABLE plus the op it stands for, with the table's number as `extra`.
+INPUT, OUTPUT, COPY, PRODUCT_SUM, TABLE = 100, 101, 102, 103, 128
 # Piece k of a table is a quintic of width 1/TABLE_DENSITY centred at k/TABLE_DENSITY - TABLE_REACH.
 PIECES, TABLE_REACH, TABLE_DENSITY = 512, 16.0, 16.0
 _INSIDE = TABLE_REACH - 1 / TABLE_DENSITY
@@ -80,6 +80,7 @@ def _unless_nan(a: float, b: float, value: float) -> float:
 _add = _loop(lambda a, b, c: a + b)
 _subtract = _loop(lambda a, b, c: a - b)
 _multiply = _loop(lambda a, b, c: a * b)
+_product_sum = _loop(lambda a, b, c: a * b + c)
 _divide = _loop(lambda a, b, c: a / b)
 _copy = _loop(lambda a, b, c: a)
 _absolute = _loop(lambda a, b, c: abs(a))
@@ -140,6 +141,8 @@ def _execute(registers: Floats, row: Ints, affine: Floats, n: np.uint64, tables:
         _add(registers, row, affine, n)
     elif op == Op.MULTIPLY:
         _multiply(registers, row, affine, n)
+    elif op == PRODUCT_SUM:
+        _product_sum(registers, row, affine, n)
     elif op == Op.SUBTRACT:
         _subtract(registers, row, affine, n)
     elif op == Op.DIVIDE:
