@@ -45,8 +45,8 @@ UFUNCS = {
 
 def study(plies, mode, pressure, samples):
     """[±45] plies, so that every angle scatters. The diameter keeps the wall thin."""
-    fibre = {"modulus_mpa": 72395, "poisson_ratio": 0.2, "ultimate_strain": 0.0297}
-    matrix = {"modulus_mpa": "Em", "poisson_ratio": 0.38, "ultimate_strain": 0.0242}
+    fibre = {"youngs_modulus_mpa": 72395, "poisson_ratio": 0.2, "ultimate_strain": 0.0297}
+    matrix = {"youngs_modulus_mpa": "Em", "poisson_ratio": 0.38, "ultimate_strain": 0.0242}
     matrix["ultimate_shear_strain"] = 0.075
     tube = {"inner_diameter_mm": f"Di * {plies / 12}", "length": "long", "ends": "open"}
     variables = {k: {"distribution": "normal", "mean": x, "cov": COV} for k, x in MEANS.items()}

@@ -12,8 +12,8 @@ variables:
 composite:
   materials:
     glass_epoxy:
-      fibre: {modulus_mpa: 72395, poisson_ratio: 0.20, ultimate_strain: 0.0297}
-      matrix: {modulus_mpa: Em, poisson_ratio: 0.38, ultimate_strain: 0.0242, ultimate_shear_strain: 0.075}
+      fibre: {youngs_modulus_mpa: 72395, poisson_ratio: 0.20, ultimate_strain: 0.0297}
+      matrix: {youngs_modulus_mpa: Em, poisson_ratio: 0.38, ultimate_strain: 0.0242, ultimate_shear_strain: 0.075}
       fibre_fraction: f
   laminate: {code: "[0/90]6", ply_thickness_mm: t, angle_factor: angle}
   per_ply: [t, angle, f]

@@ -6,8 +6,8 @@ variables:
 composite:
   materials:
     glass_epoxy:
-      fibre: {modulus_mpa: 72395, poisson_ratio: 0.20, ultimate_strain: 0.0297}
-      matrix: {modulus_mpa: 4080, poisson_ratio: 0.38, ultimate_strain: 0.0242, ultimate_shear_strain: 0.075}
+      fibre: {youngs_modulus_mpa: 72395, poisson_ratio: 0.20, ultimate_strain: 0.0297}
+      matrix: {youngs_modulus_mpa: 4080, poisson_ratio: 0.38, ultimate_strain: 0.0242, ultimate_shear_strain: 0.075}
       fibre_fraction: 0.4
   laminate: {code: "[0/90]6", ply_thickness_mm: 0.55}
   tube: {inner_diameter_mm: Di, length: long, ends: open, pressure_side: internal}

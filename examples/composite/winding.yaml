@@ -7,8 +7,8 @@ variables:
 composite:
   materials:
     glass_epoxy:
-      fibre: {modulus_mpa: 72395, poisson_ratio: 0.20, ultimate_strain: 0.0297}
-      matrix: {modulus_mpa: 4080, poisson_ratio: 0.38, ultimate_strain: 0.0242, ultimate_shear_strain: 0.075}
+      fibre: {youngs_modulus_mpa: 72395, poisson_ratio: 0.20, ultimate_strain: 0.0297}
+      matrix: {youngs_modulus_mpa: 4080, poisson_ratio: 0.38, ultimate_strain: 0.0242, ultimate_shear_strain: 0.075}
       fibre_fraction: f
   laminate: {code: "[±55]2", ply_thickness_mm: 0.8, angle_error_deg: misalignment}
   per_ply: [misalignment]

@@ -16,7 +16,7 @@ jacket:
   nodes: nodes.csv
   members: members.csv
   supports: [1, 2, 3, 4]
-  steel: {youngs_modulus_mpa: 205000, yield_strength_mpa: fy, unit_weight_kn_m3: 78.5}
+  steel: {youngs_modulus_mpa: 205000, yield_strength_mpa: fy, unit_weight_kn_per_m3: 78.5}
   compression: {yield_fraction: 0.75}
   deck: {nodes: [13, 14, 15, 16], weight_mn: deck}
   wind:
@@ -42,7 +42,7 @@ jacket:
     inertia_coefficient: Cm
     drag_coefficient: Cd
     flooded: true
-    buoyancy_kn_m3: 10.0055         # (*)
+    buoyancy_kn_per_m3: 10.0055         # (*)
     diameter_factor: 2              # (*) needed to reach the published base shears
     shear_excludes_supports: true   # (*)
   transfer_functions:

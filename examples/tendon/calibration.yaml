@@ -16,7 +16,7 @@ tendon:
     exponent: 2.4                 # fitted to the thesis's figures; it is in no source
     bending_capacity_ratio: 1     # assumed: the plastic moment
     specified_yield_mpa: 415
-    youngs_modulus_gpa: 207.8
+    youngs_modulus_mpa: 207800
     poisson_ratio: 0.3
     ovality: 0.0025
   uncertainty:

@@ -9,7 +9,7 @@ variables:
   XB: {distribution: normal, mean: 1, cov: 0.07}
   Xp: {distribution: normal, mean: 0.95, cov: 0.13}
   Fy: {distribution: lognormal, mean: 482.5, cov: 0.06}
-methods: [form, {importance: {target_cov: 0.004}}]
+methods: [form, {method: importance, target_cov: 0.004}]
 seed: 1
 tendon:
   record_years: 65
@@ -17,7 +17,7 @@ tendon:
     exponent: 2.4                 # fitted to the thesis's figures; it is in no source
     bending_capacity_ratio: 1     # assumed: the plastic moment
     specified_yield_mpa: 415
-    youngs_modulus_gpa: 207.8
+    youngs_modulus_mpa: 207800
     poisson_ratio: 0.3
     ovality: 0.0025
   uncertainty:

@@ -44,17 +44,17 @@ tendon:
         attachment_depth_m: 26.1
         outer_diameter_m: 0.6604
         thickness_m: 0.0349
-        dry_weight_kn_m: 5.30
+        dry_weight_kn_per_m: 5.30
         axial_stiffness_kn: 14249407
         bending_stiffness_kn_m2: 699002
         pretension_kn: 8826
-        flex_joint_kn_m_rad: 4200
+        flex_joint_kn_m_per_rad: 4200
         drag_coefficient: 1.6
         inertia_coefficient: 2
       risers:
         count: 12
         outer_diameter_m: 0.261
-        weight_kn_m: 2.277
+        weight_kn_per_m: 2.277
         drag_coefficient: 1
         inertia_coefficient: 2
       allowances: {gravity_shift_m: 1, foundation_error_m: 1, top_pressure_kn: -61.79}
@@ -62,7 +62,7 @@ tendon:
     exponent: 2.4                 # fitted to the thesis's figures; it is in no source
     bending_capacity_ratio: 1     # assumed: the plastic moment
     specified_yield_mpa: 415
-    youngs_modulus_gpa: 207.8
+    youngs_modulus_mpa: 207800
     poisson_ratio: 0.3
     ovality: 0.0025
   uncertainty:

@@ -11,7 +11,7 @@ LAYUPS = ["[30/-30]6", "[45/-45]6", "[60/-60]6", "[0/90]6"]
 def random_tube(side, **section):
     return study(
         {name: normal(mean) for name, mean in VARIABLES.items()},
-        {"matrix": MATRIX | {"modulus_mpa": "Em"}, "fibre_fraction": "f"},
+        {"matrix": MATRIX | {"youngs_modulus_mpa": "Em"}, "fibre_fraction": "f"},
         {"ply_thickness_mm": "t", "angle_factor": "angle"},
         {"inner_diameter_mm": "Di", "pressure_side": side},
         target_pf=0.001,

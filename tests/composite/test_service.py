@@ -107,7 +107,10 @@ def test_single_calls_name_their_faulty_fields(ask, name, fields, faulty):
         ({"material": {"fibre_fraction": -0.1}}, "fibre_fraction: must be from 0"),
         ({"material": {"matrix": MATRIX | {"poisson_ratio": 0.5}}}, "matrix.poisson_ratio: "),
         ({"material": {"matrix": FIBRE}}, "matrix.ultimate_shear_strain: is missing"),
-        ({"material": {"fibre": FIBRE | {"modulus_mpa": 72e9}}}, "fibre.modulus_mpa: .*MPa"),
+        (
+            {"material": {"fibre": FIBRE | {"youngs_modulus_mpa": 72e9}}},
+            "fibre.youngs_modulus_mpa: .*MPa",
+        ),
         ({"material": {"fibre": FIBRE | {"ultimate_strain": 2.97}}}, "strain: must be a fraction"),
         ({"material": {"measured": CARBON | {"nu12": 4}}}, "nu12: is an impossible Poisson"),
         ({"material": {"measured": CARBON | {"xc_mpa": -1100}}}, "xc_mpa: must be above 0"),
@@ -177,7 +180,7 @@ def test_a_variable_that_nothing_uses_is_warned_of(run):
         (TEMPLATE, "Safe pressure for Pf 0.001", 2),
         (EXAMPLES / "plate.yaml", "Ply stresses under the given loads", 1),
         (EXAMPLES / "subsea-housing.yaml", "Pf at 9.5 MPa", 2),
-        (EXAMPLES / "winding.yaml", "Safe pressure for Pf 0.01", 2),
+        (EXAMPLES / "winding.yaml", "Best winding angle", 2),
     ],
     ids=["template", "plate", "subsea", "winding"],
 )

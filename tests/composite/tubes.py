@@ -15,9 +15,9 @@ SILVA = json.loads(Path(__file__).with_name("silva-2017.json").read_text(encodin
 
 GLASS = Phase(*map(constant, (72395, 0.20, 0.0297)))
 EPOXY = Phase(*map(constant, (4080, 0.38, 0.0242, 0.075)))
-FIBRE = {"modulus_mpa": 72395, "poisson_ratio": 0.2, "ultimate_strain": 0.0297}
+FIBRE = {"youngs_modulus_mpa": 72395, "poisson_ratio": 0.2, "ultimate_strain": 0.0297}
 MATRIX = {
-    "modulus_mpa": 4080,
+    "youngs_modulus_mpa": 4080,
     "poisson_ratio": 0.38,
     "ultimate_strain": 0.0242,
     "ultimate_shear_strain": 0.075,

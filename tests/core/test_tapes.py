@@ -87,7 +87,7 @@ def test_a_comparison_with_nan_is_nan_and_the_branch_left_aside_is_harmless():
         np.testing.assert_array_equal(values, [2, 7, np.nan])
     tape = DerivativeTape.compile([graph], ["x"])
     assert tape.gradients(np.array([[-4.0]]))[1] == 0
-    assert tape.hessian(np.array([-4.0])) == 0
+    assert tape.hessians(np.array([[-4.0]])) == 0
 
 
 def test_gamma_matches_scipy():
@@ -112,7 +112,7 @@ def assert_derivatives_match_differences(graph, point, tolerance=2e-6):
     tape = DerivativeTape.compile([graph], NAMES)
     steps = 1e-5 * np.eye(3)
     (up, up_gradient), (down, down_gradient) = (tape.gradients(point + s) for s in (steps, -steps))
-    gradient, hessian = tape.gradients(point[None])[1][0], tape.hessian(point)
+    gradient, hessian = tape.gradients(point[None])[1][0], tape.hessians(point[None])[0]
     scale = 1 + np.abs(hessian).max() + np.abs(gradient).max()
     np.testing.assert_allclose(gradient, (up - down) / 2e-5, atol=tolerance * scale)
     np.testing.assert_allclose(

@@ -212,3 +212,15 @@ def test_a_formula_outside_its_range_is_undefined(first):
 def test_a_setting_that_the_method_does_not_use_is_refused(run, method, setting):
     with pytest.raises(InputError, match=f"{method} does not use {setting}"):
         run(of("r - s", R_AND_S, methods=[{"method": method, setting: 1}]))
+
+
+@pytest.mark.parametrize("limit_state", ["max(u1 - u2 - 2, 0)", "where(u1 - u2 > 2, 1, 0)"])
+def test_an_origin_that_fails_on_a_plateau_at_zero(first, limit_state):
+    result = first({"variables": standard_normals(2), "limit_state": limit_state}, "form")
+    assert result["beta"] == pytest.approx(-(2**0.5), abs=1e-4)
+
+
+@pytest.mark.parametrize("limit_state", ["0*u1", "min(u1 - u2 - 2, 0)"])
+def test_a_limit_state_that_is_never_above_zero_has_no_design_point(first, limit_state):
+    result = first({"variables": standard_normals(2), "limit_state": limit_state}, "form")
+    assert (result["status"], result["pf"]) == ("no_design_point", None)

@@ -66,9 +66,9 @@ class Loads:
     nx_n_per_mm: float
     ny_n_per_mm: float
     nxy_n_per_mm: float
-    mx_nmm_per_mm: float
-    my_nmm_per_mm: float
-    mxy_nmm_per_mm: float
+    mx_n_mm_per_mm: float
+    my_n_mm_per_mm: float
+    mxy_n_mm_per_mm: float
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,7 @@ def of_design(design: Design) -> Iterator[Limit]:
 
 
 def _of_phase(name: str, phase: Phase) -> Iterator[Limit]:
-    yield positive(f"{name}.modulus_mpa", phase.e, _MOST_MODULUS_MPA, "MPa")
+    yield positive(f"{name}.youngs_modulus_mpa", phase.e, _MOST_MODULUS_MPA, "MPa")
     wording = "the Poisson ratio of an isotropic material must lie between -1 and 0.5"
     yield Limit(f"{name}.poisson_ratio", phase.nu, -1, 0.5, wording)
     for field in ("ultimate_strain", "ultimate_shear_strain"):

@@ -105,7 +105,7 @@ def read_material(message: pb.PlyMaterial, basis: Basis, criterion: Criterion | 
 
 
 def _phase(given: Fields, name: str, ultimate_shear_strain: Expr | None) -> Phase:
-    own = ("modulus_mpa", "poisson_ratio", "ultimate_strain")
+    own = ("youngs_modulus_mpa", "poisson_ratio", "ultimate_strain")
     e, nu, strain = (given.needed(f"{name}.{field}") for field in own)
     return Phase(e, nu, strain, ultimate_shear_strain)
 

@@ -9,3 +9,10 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+
+def plain_floats(array: Floats) -> Floats:
+    """Contiguous, writable doubles. For any other kind of array, numba would compile again."""
+    if array.flags.carray and array.dtype == np.float64:
+        return array
+    return np.array(array, np.float64, order="C")

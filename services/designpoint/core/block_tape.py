@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designpoint.core.arrays import Floats, Ints
+from designpoint.core.arrays import Floats, Ints, plain_floats
 from designpoint.core.expr import Expr
 from designpoint.core.kernels.blocks import (
     BLOCK,
@@ -56,7 +56,7 @@ class BlockTape:
         code, register_count = _allocate_registers(program.code)
         tables = np.array([table_for(*key) for key in program.tables]).reshape(-1, PIECES, 6)
         affine = np.array(program.affine)
-        return cls(code, affine, tables, register_count, len(inputs), len(outputs))
+        return cls(code, affine, tables, register_count + 1, len(inputs), len(outputs))
 
     @property
     def cost(self) -> int:
@@ -65,25 +65,33 @@ class BlockTape:
 
     def values(self, points: Floats) -> Floats:
         """A row of outputs for each point."""
-        if points.ndim != 2 or points.shape[1] != self.dimension:
-            raise ValueError(f"expected rows of {self.dimension} values, got {points.shape}")
-        return self._run(np.require(points, np.float64, ["C", "W"]), 0, 0, len(points))
+        # Adding -0.0 changes nothing, not even a sign.
+        return self.values_around(np.full((1, self.dimension), -0.0), points)[0]
+
+    def values_around(self, centres: Floats, offsets: Floats) -> Floats:
+        """Indexed by centre, offset and output: the values at each centre plus each offset."""
+        for points in (centres, offsets):
+            if points.ndim != 2 or points.shape[1] != self.dimension:
+                raise ValueError(f"expected rows of {self.dimension} values, got {points.shape}")
+        outputs = np.empty((self.output_count, len(centres), len(offsets)))
+        self._run(plain_floats(centres), plain_floats(offsets), 0, 0, outputs)
+        return outputs.transpose(1, 2, 0)
 
     def draw(self, key: int, start: int, count: int) -> Floats:
         """The same as values(normals(key, start, count, dimension)), without storing them."""
-        return self._run(_NO_POINTS, key, start, count)
+        outputs = np.empty((self.output_count, 1, count))
+        self._run(_NO_POINTS, _NO_POINTS, key, start, outputs)
+        return outputs[:, 0].T
 
-    def _run(self, points: Floats, key: int, start: int, count: int) -> Floats:
+    def _run(self, centres: Floats, offsets: Floats, key: int, start: int, outputs: Floats) -> None:
         # Registers start on a cache line, so that no vector straddles two.
         memory = np.zeros(self.register_count * BLOCK + 8)
         skip = -memory.ctypes.data % 64 // 8
         registers = memory[skip : skip + self.register_count * BLOCK].reshape(-1, BLOCK)
-        outputs = np.empty((self.output_count, count))
-        # Ray hands out read-only arrays, for which numba would compile the kernel again.
-        code = np.require(self.code, None, "W")
-        affine, tables = np.require(self.affine, None, "W"), np.require(self.tables, None, "W")
-        run_tape(code, affine, tables, registers, points, np.uint64(key), start, outputs)
-        return outputs.T
+        # Ray hands out read-only arrays.
+        code = self.code if self.code.flags.writeable else self.code.copy()
+        affine, tables = plain_floats(self.affine), plain_floats(self.tables)
+        run_tape(code, affine, tables, registers, centres, offsets, np.uint64(key), start, outputs)
 
 
 class _Operand(NamedTuple):

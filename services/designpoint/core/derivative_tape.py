@@ -7,10 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designpoint.core.arrays import Floats, Ints
+from designpoint.core.arrays import Floats, Ints, plain_floats
 from designpoint.core.expr import Expr
 from designpoint.core.kernels import sweeps
+from designpoint.core.ops import Op
 from designpoint.core.steps import flatten, require_inputs
+
+_NO_GRADIENTS, _NO_HESSIANS = np.empty((0, 0)), np.empty((0, 0, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,31 +33,36 @@ class DerivativeTape:
         spare = (len(steps),) * 3
         rows = [(step.op.value, *step.arguments, *spare)[:4] for step in steps]
         constants = np.array([step.value for step in steps] + [0.0])
-        return cls(np.array([*rows, (0, *spare)], np.int64), constants, tuple(roots), len(inputs))
+        rows.append((Op.CONSTANT.value, *spare))
+        return cls(np.array(rows, np.int64), constants, tuple(roots), len(inputs))
 
     def values(self, points: Floats) -> Floats:
-        return self._sweep(points, np.empty((0, 0)), 0)[0]
+        return self._sweep(points, 0, _NO_GRADIENTS, _NO_HESSIANS)
 
     def gradients(self, points: Floats, output: int = 0) -> tuple[Floats, Floats]:
         """Values and gradients at each point."""
         gradients = np.empty(points.shape)
-        return self._sweep(points, gradients, output)[0], gradients
+        return self._sweep(points, output, gradients, _NO_HESSIANS), gradients
 
     def jacobian(self, point: Floats) -> Floats:
         return np.vstack([self.gradients(point[None], i)[1] for i in range(len(self.roots))])
 
-    def hessian(self, point: Floats) -> Floats:
-        _, work = self._sweep(point[None], np.empty((1, self.dimension)), 0)
-        hessian = np.empty((self.dimension, self.dimension))
-        sweeps.differentiate_again(self.steps, work, self.roots[0], hessian)
-        return hessian
+    def hessians(self, points: Floats) -> Floats:
+        hessians = np.empty((*points.shape, self.dimension))
+        self._sweep(points, 0, np.empty(points.shape), hessians)
+        return hessians
 
-    def _sweep(self, points: Floats, gradients: Floats, output: int) -> tuple[Floats, Floats]:
-        if points.ndim != 2 or points.shape[1] != self.dimension:
-            raise ValueError(f"expected rows of {self.dimension} values, got {points.shape}")
+    def workspace(self) -> Floats:
+        """The array that a kernel works in, with the constants in place."""
         work = np.zeros((len(self.steps), sweeps.COLUMNS))
         work[:, sweeps.VALUE] = self.constants
-        values = np.empty(len(points))
-        points = np.require(points, np.float64, ["C", "W"])
-        sweeps.differentiate(self.steps, work, self.roots[output], points, values, gradients)
-        return values, work
+        return work
+
+    def _sweep(self, points: Floats, output: int, gradients: Floats, hessians: Floats) -> Floats:
+        if points.ndim != 2 or points.shape[1] != self.dimension:
+            raise ValueError(f"expected rows of {self.dimension} values, got {points.shape}")
+        values, root = np.empty(len(points)), self.roots[output]
+        sweeps.differentiate_at(
+            self.steps, self.workspace(), root, plain_floats(points), values, gradients, hessians
+        )
+        return values

@@ -117,22 +117,22 @@ class Joint:
         return DerivativeTape.compile(list(self.physical.values()), self.u_names).jacobian(u)
 
     def correlate(self, u: Floats) -> Floats:
-        """z = L u."""
+        """z = L u, for each row."""
         z = u.copy()
-        z[self.correlated] = self.cholesky @ u[self.correlated]
+        z[:, self.correlated] = u[:, self.correlated] @ self.cholesky.T
         return z
 
-    def gradient_in_scores(self, gradient_in_u: Floats) -> Floats:
-        """The gradient with respect to z, which does not depend on the variables' order."""
-        gradient = gradient_in_u.copy()
-        if self.correlations:
-            gradient[self.correlated] = np.linalg.solve(self.cholesky.T, gradient[self.correlated])
-        return gradient
+    def gradients_in_scores(self, gradients_in_u: Floats) -> Floats:
+        """Gradients with respect to z, which do not depend on the variables' order."""
+        gradients, tied = gradients_in_u.copy(), self.correlated
+        if tied:
+            gradients[:, tied] = np.linalg.solve(self.cholesky.T, gradients[:, tied].T).T
+        return gradients
 
     def marginal_slopes(self, z: Floats, x: Floats) -> Floats:
-        """Rows of dx_i/dz_i, dx_i/dmean_i and dx_i/dstd_i, with the earlier x held."""
-        point = np.concatenate([z, np.zeros(2 * len(z)), z, x])
-        return self._perturbed.gradients(point[None])[1].reshape(5, -1)[:3]
+        """dx_i/dz_i, dx_i/dmean_i and dx_i/dstd_i, each shaped like z, with the earlier x held."""
+        gradients = self._perturbed.gradients(np.hstack([z, *np.zeros((2, *z.shape)), z, x]))[1]
+        return gradients.reshape(len(z), 5, z.shape[1]).swapaxes(0, 1)[:3]
 
     def restricted(self, names: Iterable[str]) -> Joint:
         """The named variables with all that they depend on. Each keeps its u."""

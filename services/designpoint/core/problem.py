@@ -64,6 +64,8 @@ class Space:
     used: Sequence[str]
     constants: Mapping[str, float] = field(default_factory=dict)
     caller: CallerModel | None = None
+    # Symbols that tapes take as further inputs, after the axes.
+    swept: Sequence[str] = ()
     _evaluators: dict[tuple[Expr, ...], Evaluator] = field(default_factory=dict)
     _derivative_tapes: dict[Expr, DerivativeTape] = field(default_factory=dict)
 
@@ -87,6 +89,12 @@ class Space:
             in_u = substitute([margin], self.joint.physical)
             self._derivative_tapes[margin] = DerivativeTape.compile(in_u, self._inputs)
         return self._derivative_tapes[margin]
+
+    def values_around(self, centres: Floats, offsets: Floats, *margins: Expr) -> Floats:
+        """As `BlockTape.values_around`, with offsets along the axes only. No caller's model."""
+        tape = self.evaluator(*margins)
+        assert isinstance(tape, BlockTape)
+        return tape.values_around(centres, np.pad(offsets, ((0, 0), (0, len(self.swept)))))
 
     def value(self, margin: Expr, point: Floats) -> float:
         """At one point, on the tape that a search will need anyway."""
@@ -114,7 +122,7 @@ class Space:
 
     @property
     def _inputs(self) -> list[str]:
-        return [self.joint.u_names[i] for i in self.axes]
+        return [*(self.joint.u_names[i] for i in self.axes), *self.swept]
 
 
 @dataclass(frozen=True, eq=False)

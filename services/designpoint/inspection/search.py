@@ -44,7 +44,7 @@ def marked(calendar: bytes, tick: int, mark: int) -> bytes:
     return calendar[:tick] + bytes([mark]) + calendar[tick + 1 :]
 
 
-def descend(
+def improve(
     score: Callable[[bytes], Score], calendar: bytes, ticks: Sequence[int], marks: Sequence[int]
 ) -> bytes:
     """Takes the best small change until none helps."""
@@ -91,7 +91,7 @@ def good_calendar(scores: Scores, grid: Grid, starts: int, monitor: Monitor) -> 
         return scores(calendar)
 
     begun = [start for mark in marks for start in evenly_spread(watched, grid, mark)[:starts]]
-    return min((descend(watched, start, grid.open_ticks, marks) for start in begun), key=scores)
+    return min((improve(watched, start, grid.open_ticks, marks) for start in begun), key=scores)
 
 
 def exhaust(scores: Scores, grid: Grid, count: int, monitor: Monitor) -> bool:

@@ -27,9 +27,9 @@ from designpoint.inspection.results import Campaign, Plan, PlannedDetail, RiskCe
 from designpoint.inspection.search import (
     Score,
     Scores,
-    descend,
     evenly_spread,
     good_calendar,
+    improve,
     marked,
 )
 
@@ -148,7 +148,7 @@ def _shared_calendars(
         for prepared, score in zip(ready, scores, strict=True):
             monitor.report("campaigns", within.cache_info().currsize)
             ticks = [tick for tick in prepared.member.grid.open_ticks if campaigns[tick]]
-            calendars.append(descend(score, _moved(prepared.alone, ticks), ticks, marks))
+            calendars.append(improve(score, _moved(prepared.alone, ticks), ticks, marks))
         return calendars
 
     @cache
@@ -158,7 +158,7 @@ def _shared_calendars(
         return sum(e for e, _ in own), sum(c for _, c in own) + unit.mobilisation_cost * mobilised
 
     starts = evenly_spread(total, grid, 1)[:2]
-    return within(min((descend(total, s, grid.open_ticks, [1]) for s in starts), key=total))
+    return within(min((improve(total, s, grid.open_ticks, [1]) for s in starts), key=total))
 
 
 def _moved(calendar: bytes, ticks: Sequence[int]) -> bytes:

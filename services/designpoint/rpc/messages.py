@@ -7,9 +7,9 @@ import dataclasses
 import re
 import types
 import typing
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from enum import Enum
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from google.protobuf.descriptor import EnumDescriptor, FieldDescriptor
@@ -52,33 +52,44 @@ def submessages(message: Message) -> Iterator[Message]:
 
 
 def to_message(value: Any, message_type: type[AnyMessage]) -> AnyMessage:
-    message = message_type()
-    _fill(message, value)
-    return message
+    return message_type(**_keywords(value, message_type.DESCRIPTOR))
 
 
-def _fill(message: Message, value: Any) -> None:
+def _keywords(value: Any, descriptor: Any) -> dict[str, Any]:
+    """For the message's constructor, which leaves out those that are None."""
     kind: type = type(value)
-    for name, field in _matched_fields(kind, message.DESCRIPTOR):
-        item = getattr(value, name)
-        if item is None:
-            continue
+    return _writer(kind, descriptor)(value)
+
+
+@cache
+def _writer(kind: type, descriptor: Any) -> Callable[[Any], dict[str, Any]]:
+    fields = _matched_fields(kind, descriptor)
+    names = [name for name, _ in fields]
+    nested = [(name, convert) for name, field in fields if (convert := _converter(field))]
+
+    def write(value: Any) -> dict[str, Any]:
+        keywords = {name: getattr(value, name) for name in names}
+        for name, convert in nested:
+            if keywords[name] is not None:
+                keywords[name] = convert(keywords[name])
+        return keywords
+
+    # A class with only its fields in __dict__ needs no copy, and results hold many of those.
+    cached = any(isinstance(member, cached_property) for member in vars(kind).values())
+    return write if nested or cached or hasattr(kind, "__slots__") else vars
+
+
+def _converter(field: FieldDescriptor) -> Callable[[Any], Any] | None:
+    if is_map(field):
+        return dict
+    if (inner := field.message_type) is not None:
         if field.is_repeated:
-            container = getattr(message, name)
-            if isinstance(item, Mapping):
-                container.update(item)
-            elif field.message_type is not None:
-                for part in item:
-                    _fill(container.add(), part)
-            elif field.enum_type is not None:
-                container.extend(enum_numbers(field.enum_type)[word] for word in item)
-            else:
-                container.extend(item)
-        elif field.message_type is not None:
-            getattr(message, name).SetInParent()
-            _fill(getattr(message, name), item)
-        else:
-            setattr(message, name, enum_numbers(field.enum_type)[item] if field.enum_type else item)
+            return lambda items: [_keywords(item, inner) for item in items]
+        return lambda item: _keywords(item, inner)
+    if field.enum_type is None:
+        return None
+    number = enum_numbers(field.enum_type).__getitem__
+    return (lambda words: list(map(number, words))) if field.is_repeated else number
 
 
 @cache

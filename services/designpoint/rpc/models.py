@@ -1,10 +1,12 @@
 """Graphs, joint distributions, events and cases as messages, and back with every check."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
+import numpy as np
 from google.protobuf.message import Message
 
+from designpoint.core.arrays import Floats
 from designpoint.core.caller_model import CallerModel
 from designpoint.core.errors import Mistakes, bad_input, inside, suggestion
 from designpoint.core.events import AtLeast, Event, names_in
@@ -149,6 +151,21 @@ def quantities_in(message: Message) -> dict[str, float | str]:
     return found
 
 
+def swept_constants(cases: Sequence[pb.Case]) -> tuple[list[str], Floats] | None:
+    """Their names and a row of values for each case, if the cases differ in nothing else."""
+    first = cases[0]
+    names, shared = [c.name for c in first.constants], (first.failure, first.given)
+    rows = []
+    for case in cases:
+        given = list(case.constants)
+        if case.HasField("joint") or (case.failure, case.given) != shared:
+            return None
+        if [c.name for c in given] != names:
+            return None
+        rows.append([c.value for c in given])
+    return names, np.array(rows)
+
+
 class ModelReader:
     """A request's model, read once, from which each of its cases makes a Problem."""
 
@@ -172,7 +189,10 @@ class ModelReader:
             cause = f"the graph has no output '{name}'{suggestion(name, self._outputs)}"
             raise bad_input(field, cause)
 
-    def problem(self, case: pb.Case, other_outputs: Iterable[str] = ()) -> Problem:
+    def problem(
+        self, case: pb.Case, other_outputs: Iterable[str] = (), swept: Container[str] = ()
+    ) -> Problem:
+        """Constants named in `swept` stay symbols."""
         joint = joint_from(case.joint) if case.HasField("joint") else self._joint
         if joint is None:
             raise bad_input("joint", "give a joint distribution in the model or in the case")
@@ -188,9 +208,10 @@ class ModelReader:
             if name in joint.index or (name in constants and name in answered):
                 raise bad_input("constants", f"'{name}' is declared twice")
         used = list(dict.fromkeys([*failing, *case.given, *other_outputs]))
-        outputs = substitute([self._outputs[name] for name in used], constants)
+        fixed = {name: value for name, value in constants.items() if name not in swept}
+        outputs = substitute([self._outputs[name] for name in used], fixed)
         for name in sorted(symbols_in(outputs)):
-            if name not in joint.index and name not in answered:
+            if name not in joint.index and name not in answered and name not in swept:
                 raise bad_input("", f"the graph uses '{name}', which is no variable or constant")
         named = dict(zip(used, outputs, strict=True))
         return Problem(joint, named, failure, tuple(case.given), constants, self._caller)

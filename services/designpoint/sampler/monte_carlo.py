@@ -14,8 +14,9 @@ from functools import partial
 import numpy as np
 
 from designpoint.core import normal
+from designpoint.core.arrays import plain_floats
 from designpoint.core.expr import Expr
-from designpoint.core.kernels.moments import summarize
+from designpoint.core.kernels.moments import LANES, summarize
 from designpoint.core.methods import MethodName
 from designpoint.core.problem import Evaluator, Space, point_text
 from designpoint.core.results import Estimate, Quantile, Result, SamplingDetail, Status
@@ -27,7 +28,7 @@ from designpoint.sampler.run import SECOND_OF_WORK, Goal, Run, is_costly, spans
 
 DEFAULT_SECONDS = 20
 FIRST_ROUND = 2**16
-_CHUNK = 2**15
+_CHUNK = 2**16
 _TASK_WORK = SECOND_OF_WORK / 10
 _GROWTH = 8
 _FEW_FAILURES = 100
@@ -93,7 +94,7 @@ def tally_span(evaluator: Evaluator, key: int, windows: tuple[Window, ...], span
         g = values[:, 0]
         if values.shape[1] > 1:
             g = np.where(np.isnan(values[:, 1]), np.nan, g)[~(values[:, 1] > 0)]
-        failures, invalid, mean, squares = summarize(np.ascontiguousarray(g))
+        failures, invalid, mean, squares = summarize(plain_floats(g), *np.zeros((2, LANES)))
         first = None
         if invalid:
             unusable = np.isnan(values).any(axis=1) & ~(values[:, 1:] > 0).any(axis=1)

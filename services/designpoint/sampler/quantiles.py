@@ -13,7 +13,7 @@ from designpoint.core.normal import Z_95
 from designpoint.core.problem import Evaluator, Space
 from designpoint.core.results import Interval, Quantile, Status
 from designpoint.sampler import importance, monte_carlo
-from designpoint.sampler.levels import descend
+from designpoint.sampler.cascade import run_cascade
 from designpoint.sampler.mixture import Mixture
 from designpoint.sampler.run import SECOND_OF_WORK, Goal, Run, is_costly, rows_at_once, spans
 from designpoint.sampler.scouting import PILOT_PER_LEVEL, Scouting
@@ -53,8 +53,8 @@ def quantile(
 
 
 def _far_in_lower_tail(space: Space, y: Expr, p: float, goal: Goal, run: Run) -> Quantile | None:
-    descent = partial(descend, space.evaluator(y), PILOT_PER_LEVEL, _WIDER * p)
-    pilots = list(run.workers.map(descent, (run.key(i) for i in range(_PILOTS)), run.monitor))
+    cascade = partial(run_cascade, space.evaluator(y), PILOT_PER_LEVEL, _WIDER * p)
+    pilots = list(run.workers.map(cascade, (run.key(i) for i in range(_PILOTS)), run.monitor))
     ceiling = float(np.median([pilot.threshold for pilot in pilots]))
     if not math.isfinite(ceiling):
         return None

@@ -16,7 +16,7 @@ from designpoint.core.expr import Expr, apply, minimum, walk
 from designpoint.core.ops import Op
 from designpoint.core.problem import Evaluator, Space
 from designpoint.sampler.branches import branches
-from designpoint.sampler.levels import Descent, descend
+from designpoint.sampler.cascade import Cascade, run_cascade
 from designpoint.sampler.run import Run, is_costly
 
 # With more branches than the first number, a quick run on each picks those that get a region of
@@ -30,7 +30,7 @@ _MINOR = 1e-3
 class Replicate:
     """One run of subset simulation on each region."""
 
-    descents: tuple[Descent, ...]
+    cascades: tuple[Cascade, ...]
     # Each kept point's part of the union's probability. A point that lies in several regions
     # could have come from any of them, so it counts for one over their number.
     weights: tuple[Floats, ...]
@@ -41,7 +41,7 @@ class Replicate:
 
     @property
     def evaluations(self) -> int:
-        return sum(descent.evaluations for descent in self.descents)
+        return sum(cascade.evaluations for cascade in self.cascades)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +77,14 @@ def _replicate(
     evaluators: list[Evaluator], together: Evaluator, per_level: int, key: int
 ) -> Replicate:
     keys = np.random.default_rng(key).integers(2**63, size=len(evaluators)).tolist()
-    descents = [descend(g, per_level, 0.0, k) for g, k in zip(evaluators, keys, strict=True)]
+    cascades = [run_cascade(g, per_level, 0.0, k) for g, k in zip(evaluators, keys, strict=True)]
     weights = []
-    for descent in descents:
-        overlaps = np.ones(len(descent.points))
+    for cascade in cascades:
+        overlaps = np.ones(len(cascade.points))
         if len(evaluators) > 1:
-            overlaps = np.maximum(np.sum(~(together.values(descent.points) > 0), axis=1), overlaps)
-        weights.append(descent.probability / max(len(overlaps), 1) / overlaps)
-    return Replicate(tuple(descents), tuple(weights))
+            overlaps = np.maximum(np.sum(~(together.values(cascade.points) > 0), axis=1), overlaps)
+        weights.append(cascade.probability / max(len(overlaps), 1) / overlaps)
+    return Replicate(tuple(cascades), tuple(weights))
 
 
 def _screened(space: Space, margins: list[Expr], run: Run) -> tuple[list[Expr], int]:
@@ -95,9 +95,9 @@ def _screened(space: Space, margins: list[Expr], run: Run) -> tuple[list[Expr], 
         run.monitor.report("ranking the failure modes", i, count)
         evaluator = space.evaluator(balanced(space, group, run))
         floor = _MINOR * max(probabilities)
-        descent = descend(evaluator, _SCREENING_PER_LEVEL, 0.0, run.key("screen", i), floor)
-        probabilities.append(descent.probability)
-        spent += descent.evaluations
+        cascade = run_cascade(evaluator, _SCREENING_PER_LEVEL, 0.0, run.key("screen", i), floor)
+        probabilities.append(cascade.probability)
+        spent += cascade.evaluations
     ranked = sorted(range(count), key=lambda i: -probabilities[i + 1])
     major = sum(p > _MINOR * max(probabilities) for p in probabilities)
     apart = min(major, _MOST_APART - 1, count - 1)

@@ -73,7 +73,7 @@ class Scouting:
     def cloud(self) -> Cloud | None:
         """The pilots' failures, over all regions."""
         runs = [
-            [(d.points, w) for d, w in zip(pilot.descents, pilot.weights, strict=True)]
+            [(d.points, w) for d, w in zip(pilot.cascades, pilot.weights, strict=True)]
             for pilot in self.pilots
         ]
         return Cloud.of(runs) if runs else None
@@ -103,7 +103,7 @@ class Scouting:
         near = sum(log_tail(centre) > least_log_pf for centre in centres)
         runs = [
             [(d.points, np.full(len(d.points), d.probability / max(len(d.points), 1)))]
-            for d in (pilot.descents[region] for pilot in self.pilots)
+            for d in (pilot.cascades[region] for pilot in self.pilots)
         ]
         cloud = Cloud.of(runs) if runs else None
         if not near and (cloud is None or cloud.log_pf < least_log_pf):

@@ -48,25 +48,25 @@ def subset(space: Space, margin: Expr, goal: Goal, run: Run, per_level: int | No
 
 def _lightened(replicate: Replicate) -> Replicate:
     """Here the failing points serve only to name an invalid one."""
-    descents = tuple(replace(d, points=d.points[:1].copy()) for d in replicate.descents)
-    return Replicate(descents, (np.array([replicate.probability]),))
+    cascades = tuple(replace(d, points=d.points[:1].copy()) for d in replicate.cascades)
+    return Replicate(cascades, (np.array([replicate.probability]),))
 
 
 def subset_result(space: Space, done: Sequence[Replicate], goal: Goal) -> Result:
     pf, cov = _mean_and_cov(done)
     evaluations = sum(each.evaluations for each in done)
-    descents = [descent for each in done for descent in each.descents]
-    hits, invalid = sum(each.hits for each in descents), sum(each.invalid for each in descents)
+    cascades = [cascade for each in done for cascade in each.cascades]
+    hits, invalid = sum(each.hits for each in cascades), sum(each.invalid for each in cascades)
     drawn = f"{len(done)} independent replicates of subset simulation"
     status, summary = Status.OK, f"The mean of {drawn}."
     interval = None
-    if len(descents) == len(done) and all(each.levels == 1 for each in descents) and pf:
+    if len(cascades) == len(done) and all(each.levels == 1 for each in cascades) and pf:
         interval = intervals.binomial(hits, evaluations)
     elif math.isfinite(cov):
         interval = intervals.about(pf, cov, intervals.student(len(done) - 1))
     point, warnings = {}, []
     if invalid:
-        point = space.named(next(each.points[0] for each in descents if each.invalid))
+        point = space.named(next(each.points[0] for each in cascades if each.invalid))
         status, summary = Status.INVALID_SAMPLES, f"g was not a number in {invalid:,} samples."
         warnings.append(f"g is not a number at {point_text(point)}. Pf counts that as failure.")
     elif not pf:

@@ -1,6 +1,7 @@
 """FORM and SORM for one limit state."""
 
 import math
+import sys
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,14 @@ from designpoint.core.arrays import Floats
 from designpoint.core.expr import Expr, substitute, symbol, symbols_in
 from designpoint.core.methods import Method, MethodName, Search
 from designpoint.core.problem import Space, point_text
-from designpoint.core.results import DesignPoint, FormDetail, Result, Status
+from designpoint.core.results import (
+    DesignPoint,
+    FormDetail,
+    Iteration,
+    Result,
+    Status,
+    VariableAtDesignPoint,
+)
 from designpoint.core.streams import normals, stream_key
 from designpoint.solver import doubts
 from designpoint.solver.curvature import second_order
@@ -41,12 +49,12 @@ def solve_component(
     space: Space, g: Expr, method: Method, meter: Meter, hint: Floats | None = None
 ) -> Solution:
     """`hint` is a point, with a coordinate for every variable, from which to start as well."""
-    before = meter.evaluations
-    with np.errstate(all="ignore"):
-        solution = _solve(space, g, method, meter, None if hint is None else hint[space.axes])
-    return replace(
-        solution, result=replace(solution.result, evaluations=meter.evaluations - before)
-    )
+    own = Meter(meter.monitor)
+    try:
+        with np.errstate(all="ignore"):
+            return _solve(space, g, method, own, None if hint is None else hint[space.axes])
+    finally:
+        meter.evaluations += own.evaluations
 
 
 def _solve(space: Space, g: Expr, method: Method, meter: Meter, hint: Floats | None) -> Solution:
@@ -58,16 +66,49 @@ def _solve(space: Space, g: Expr, method: Method, meter: Meter, hint: Floats | N
             break
     else:
         summary = f"g is not a number at the medians: {point_text(space.named(origin))}."
-        return Solution(Result(method.method, Status.INVALID_SAMPLES, summary=summary))
+        invalid = Result(method.method, Status.INVALID_SAMPLES, summary=summary)
+        return Solution(replace(invalid, evaluations=meter.evaluations))
     sign = 1.0 if at_origin > 0 else -1.0
-    margin = g if sign > 0 else -g
+    # Zero is failure, so a plateau at zero must stay on the origin's side when g is turned over.
+    margin = g if sign > 0 else sys.float_info.min - g
     findings = find_design_points(space, margin, method, meter, start, hint)
     if not findings.points:
-        return Solution(_without_a_point(findings, method, sign), sign < 0)
+        result = _without_a_point(findings, method, sign)
+        return Solution(replace(result, evaluations=meter.evaluations), sign < 0)
 
     nearest = findings.points[0]
     alpha = sign * space.expand(nearest.alpha)
-    result = _first_order(space, g, findings, sign, alpha)
+    variables = variables_at(
+        space.joint,
+        np.array([sign * nearest.distance]),
+        space.expand(nearest.u[None]),
+        alpha[None],
+        lambda name: _slope_by_shift(space, g, nearest, name),
+    )[0]
+    check = None
+    if not space.caller and method.search is not Search.LOCAL:
+        meter.count(doubts.SPOT_CHECK_POINTS)
+        check = doubts.spot_checks(space, margin, nearest.u[None], np.ones(1))[0]
+    result = conclude(space, method, findings, sign, variables, check, meter.evaluations)
+    return Solution(result, sign < 0, dict(zip(space.joint.names, alpha.tolist(), strict=True)))
+
+
+def conclude(
+    space: Space,
+    method: Method,
+    findings: Findings,
+    sign: float,
+    variables: tuple[VariableAtDesignPoint, ...],
+    check: doubts.SpotCheck | None,
+    evaluations: int,
+) -> Result:
+    """The result of a search that found a point. `sign` is that of g at the origin."""
+    nearest = findings.points[0]
+    form = _first_order(space, findings, sign, variables)
+    summary = "A plane stands for the limit state at its nearest design point."
+    result = Result(
+        MethodName.FORM, Status.OK, form.beta, form.pf, None, None, evaluations, summary, form=form
+    )
     far_side = normal.cdf(-nearest.distance)
     warnings = list(doubts.about_the_search(findings, space))
     if nearest.curvatures is not None:
@@ -75,9 +116,8 @@ def _solve(space: Space, g: Expr, method: Method, meter: Meter, hint: Floats | N
         warnings += doubts.about_curvature(far_side, detail, method.method is MethodName.SORM)
     if method.method is MethodName.SORM:
         result, far_side = _second_order(result, nearest, sign)
-    if not warnings and not space.caller and method.search is not Search.LOCAL:
-        meter.count(doubts.SPOT_CHECK_POINTS)
-        warnings += doubts.about_the_shape(space.evaluator(margin), nearest, far_side)
+    if check and not warnings:
+        warnings += doubts.about_the_shape(check, far_side)
     margin_of_error = 10 * accuracy(method.tolerance or DEFAULT_TOLERANCE, findings.noise)
     if findings.nearest_failure < nearest.distance - margin_of_error:
         summary = (
@@ -85,8 +125,7 @@ def _solve(space: Space, g: Expr, method: Method, meter: Meter, hint: Floats | N
             "any point on which a search converged. Use auto."
         )
         result = replace(result, status=Status.NOT_CONVERGED, beta=None, pf=None, summary=summary)
-    named = dict(zip(space.joint.names, alpha.tolist(), strict=True))
-    return Solution(replace(result, warnings=tuple(warnings)), sign < 0, named)
+    return replace(result, warnings=tuple(warnings)) if warnings else result
 
 
 def _without_a_point(findings: Findings, method: Method, sign: float) -> Result:
@@ -96,7 +135,7 @@ def _without_a_point(findings: Findings, method: Method, sign: float) -> Result:
     if math.isfinite(findings.nearest_failure) or (cut_short and method.max_iterations):
         summary = (
             f"No search converged; the first ended after {len(first.history) - 1} iterations, "
-            f"{first.history[-1].beta:.4g} from the origin. Allow more iterations, or use auto."
+            f"{first.history[-1, 0]:.4g} from the origin. Allow more iterations, or use auto."
         )
         return Result(method.method, Status.NOT_CONVERGED, summary=summary)
     seen = "failure" if sign > 0 else "survival"
@@ -107,29 +146,22 @@ def _without_a_point(findings: Findings, method: Method, sign: float) -> Result:
     return Result(method.method, Status.NO_DESIGN_POINT, summary=summary)
 
 
-def _first_order(space: Space, g: Expr, findings: Findings, sign: float, alpha: Floats) -> Result:
-    nearest = findings.points[0]
+def _first_order(
+    space: Space, findings: Findings, sign: float, variables: tuple[VariableAtDesignPoint, ...]
+) -> FormDetail:
+    nearest, *others = findings.points
     beta = sign * nearest.distance + 0.0
-    u = np.array([point.u for point in findings.points])
-    points = zip(findings.points, space.expand(u).tolist(), space.physical(u).tolist(), strict=True)
-    detail = FormDetail(
-        beta,
-        normal.cdf(-beta),
-        variables_at(
-            space.joint,
-            beta,
-            space.expand(nearest.u),
-            alpha,
-            lambda name: _slope_by_shift(space, g, nearest, name),
-        ),
-        tuple(replace(step, beta=sign * step.beta, g=sign * step.g) for step in nearest.history),
-        tuple(
-            DesignPoint(sign * p.distance, tuple(u), tuple(x), p.slope is None)
-            for p, u, x in points
-        ),
-    )
-    summary = "A plane stands for the limit state at its nearest design point."
-    return Result(MethodName.FORM, Status.OK, beta, detail.pf, summary=summary, form=detail)
+    u, x = [[each.u for each in variables]], [[each.x for each in variables]]
+    if others:
+        rest = np.array([point.u for point in others])
+        u, x = u + space.expand(rest).tolist(), x + space.physical(rest).tolist()
+    points = [
+        DesignPoint(sign * point.distance, tuple(own_u), tuple(own_x), point.slope is None)
+        for point, own_u, own_x in zip(findings.points, u, x, strict=True)
+    ]
+    steps = [] if nearest.history is None else nearest.history.tolist()
+    history = [Iteration(sign * radius, sign * g, step) for radius, g, step in steps]
+    return FormDetail(beta, normal.cdf(-beta), variables, tuple(history), tuple(points))
 
 
 def _second_order(first_order: Result, nearest: Found, sign: float) -> tuple[Result, float]:

@@ -1,6 +1,6 @@
 """Searches for where HL-RF cannot settle: corners, jumps and very sharp curvature."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -50,14 +50,13 @@ def nearest_in_piece(constraints: Sequence[Surface], start: Floats) -> Floats | 
     return solution.x if np.all(values <= max(1e-5, blur) * row_norms(gradients)) else None
 
 
-def first_crossings(surface: Surface, failing: Floats, halvings: int) -> Floats:
+def first_crossings(margin: Callable[[Floats], Floats], failing: Floats, halvings: int) -> Floats:
     """Bisect between the safe origin and each failing point. The results still fail."""
-    safe, failed = np.zeros(len(failing)), np.ones(len(failing))
-    for _ in range(halvings):
-        middle = (safe + failed) / 2
-        fails = surface.values(middle[:, None] * failing) <= 0
-        safe, failed = np.where(fails, safe, middle), np.where(fails, middle, failed)
-    return failed[:, None] * failing
+    failed = np.ones(failing.shape[:-1])
+    for k in range(1, halvings + 1):
+        middle = failed - 0.5**k
+        failed = np.where(margin(middle[..., None] * failing) <= 0, middle, failed)
+    return failed[..., None] * failing
 
 
 def nearer_failure(surface: Surface, u: Floats, reach: float, attempt: int = 0) -> Floats | None:

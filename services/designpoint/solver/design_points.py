@@ -15,9 +15,8 @@ from designpoint.core.errors import BudgetSpent
 from designpoint.core.expr import Expr
 from designpoint.core.methods import Algorithm, Method, Search
 from designpoint.core.problem import Space
-from designpoint.core.results import Iteration
 from designpoint.core.streams import normals, stream_key
-from designpoint.solver import corners
+from designpoint.solver import corners, scan
 from designpoint.solver.curvature import SINGULAR, principal_curvatures
 from designpoint.solver.hlrf import Descent, Ending, descend, row_norms
 from designpoint.solver.pieces import smooth_pieces
@@ -31,12 +30,9 @@ MAX_POINTS = 64
 # nearest point's. Points that converge are kept however far out they lie: the nearest may be the
 # tip of a tiny region, and a far one the edge of a vast one.
 _RELEVANCE = 1e-6
-_SCAN_POINTS = 1024
-_SCAN_SPREADS = (1.0, 2.0, 3.0, 5.0)
 _SCAN_ROUNDS = 4
-_STARTS_PER_ROUND = 5
 # Searches but the first get this many iterations before SLSQP takes over.
-_SIDE_ITERATIONS = 40
+SIDE_ITERATIONS = 40
 _MAX_RESCUES = 16
 _MAX_SADDLES = 16
 _CREEP_DIMENSIONS = 6
@@ -51,7 +47,8 @@ class Found:
     # None at a corner.
     slope: float | None = None
     curvatures: Floats | None = None
-    history: tuple[Iteration, ...] = ()
+    # As in a Descent.
+    history: Floats | None = None
 
 
 @dataclass
@@ -136,7 +133,7 @@ class _Hunt:
 
     def _search_from(self, starts: Floats) -> None:
         if len(starts):
-            self._judge(self._descend(starts, _SIDE_ITERATIONS))
+            self._judge(self._descend(starts, SIDE_ITERATIONS))
 
     def _search_pieces(self) -> None:
         if [len(piece) for piece in self._smooth_pieces()] == [1]:
@@ -145,9 +142,9 @@ class _Hunt:
         starts = []
         for piece in self._smooth_pieces():
             if len(piece) == 1:
-                descent = self._descend(self.origin[None], _SIDE_ITERATIONS, piece[0])[0]
+                descent = self._descend(self.origin[None], SIDE_ITERATIONS, piece[0])[0]
                 if len(descent.history) == 1:
-                    descent = self._descend(nudged, _SIDE_ITERATIONS, piece[0])[0]
+                    descent = self._descend(nudged, SIDE_ITERATIONS, piece[0])[0]
                 starts.append(descent.u)
             elif self._may_rescue:
                 self._judge_solution(corners.nearest_in_piece(piece, nudged[0]))
@@ -157,10 +154,8 @@ class _Hunt:
     def _search_scan(self) -> None:
         """Start from failing samples that lie behind no known design point's tangent plane."""
         n, caller = self.space.dimension, self.space.caller
-        count = min(_SCAN_POINTS, caller.remaining // 8) if caller else _SCAN_POINTS
-        points = normals(stream_key(0, "scan"), 0, count, n)
-        points = points * np.resize(_SCAN_SPREADS, count)[:, None]
-        points = points[np.argsort(row_norms(points))]
+        count = min(scan.POINTS, caller.remaining // 8) if caller else scan.POINTS
+        points = scan.points(n, count)
         self.meter.count(count)
         g = self.space.evaluator(self.margin).values(points)[:, 0]
         if np.isnan(g).any():
@@ -173,10 +168,11 @@ class _Hunt:
             known = list(self.findings.points)
             for point in known:
                 failing = failing[failing @ point.alpha < point.distance - self._accuracy]
-            chosen = _spread_out(failing, 1 if caller else _STARTS_PER_ROUND)
+            free, most = np.ones((1, len(failing)), bool), 1 if caller else scan.STARTS_PER_ROUND
+            chosen = [k for k in scan.spread_out(failing, free, most)[0].tolist() if k >= 0]
             if not chosen or not self._affords(10 * (n + 2), "follow up failures that a scan saw"):
                 break
-            starts = corners.first_crossings(self.surface, failing[chosen], 8)
+            starts = corners.first_crossings(self.surface.values, failing[chosen], scan.HALVINGS)
             self._note_failures(starts)
             self._search_from(starts)
             failing = np.delete(failing, chosen, axis=0)
@@ -185,8 +181,8 @@ class _Hunt:
         if not caller:
             self._search_poles(points)
 
-    def _search_poles(self, scan: Floats) -> None:
-        for line in beside_poles(self.space, self.margin, scan, self._reach(), self.meter):
+    def _search_poles(self, points: Floats) -> None:
+        for line in beside_poles(self.space, self.margin, points, self._reach(), self.meter):
             failing = line[self.surface.values(line) <= 0][:1]
             self._note_failures(failing)
             self._search_from(failing)
@@ -217,7 +213,7 @@ class _Hunt:
         if distance < -self._accuracy:
             if self._saddles < _MAX_SADDLES:
                 self._saddles += 1
-                self._search_from(corners.first_crossings(self.surface, beyond[None], 12))
+                self._search_from(corners.first_crossings(self.surface.values, beyond[None], 12))
             return
         curvatures = None
         n = self.space.dimension
@@ -233,7 +229,8 @@ class _Hunt:
                         aside = distance / 4 * directions[0]
                         self._search_from(np.array([descent.u + aside, descent.u - aside]))
                     return
-        self._keep(Found(descent.u, max(distance, 0.0), alpha, slope, curvatures, descent.history))
+        distance = distance if distance > 1e-15 else 0.0
+        self._keep(Found(descent.u, distance, alpha, slope, curvatures, descent.history))
 
     def _rescue(self, u: Floats) -> None:
         if not self._affords(30 * (len(u) + 1), "settle a search that stalled"):
@@ -317,14 +314,3 @@ def accuracy(tolerance: float, noise: float) -> float:
 
 def _are_close(a: Floats, b: Floats) -> bool:
     return bool(np.linalg.norm(a - b) < 0.1 * max(float(np.linalg.norm(a)), 1.0))
-
-
-def _spread_out(points: Floats, most: int) -> list[int]:
-    """The first few points whose directions differ by more than about 35 degrees."""
-    directions = points / row_norms(points)[:, None]
-    free = np.ones(len(points), bool)
-    chosen: list[int] = []
-    while free.any() and len(chosen) < most:
-        chosen.append(int(np.argmax(free)))
-        free &= directions @ directions[chosen[-1]] < 0.8
-    return chosen

@@ -2,19 +2,27 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from designpoint.core import normal
-from designpoint.core.problem import Evaluator, Space, point_text
+from designpoint.core.arrays import Floats
+from designpoint.core.expr import Expr
+from designpoint.core.problem import Space, point_text
 from designpoint.core.results import SormDetail
 from designpoint.core.streams import normals, stream_key
-from designpoint.solver.design_points import Findings, Found
+from designpoint.solver.design_points import Findings
 
 SPOT_CHECK_POINTS = 1024
 # An estimate is in doubt when a better one differs from it by more than this factor.
 _TOLERATED_FACTOR = 1.25
 _ADVICE = "Use auto."
+
+
+class SpotCheck(NamedTuple):
+    probability: float
+    standard_error: float
 
 
 def about_the_search(findings: Findings, space: Space) -> Iterator[str]:
@@ -69,14 +77,24 @@ def about_curvature(first_order: float, second: SormDetail, uses_curvature: bool
         )
 
 
-def about_the_shape(evaluator: Evaluator, point: Found, claimed: float) -> Iterator[str]:
-    """A few samples about the design point show what its curvature cannot."""
+def spot_checks(space: Space, g: Expr, centres: Floats, signs: Floats) -> list[SpotCheck]:
+    """A few samples about each design point show what the curvature there cannot.
+
+    A centre is the point followed by the swept constants, and its sign that of g at the origin.
+    """
+    count, u = SPOT_CHECK_POINTS, centres[:, : space.dimension]
+    steps = normals(stream_key(0, "spot check"), 0, count, space.dimension)
+    fails = signs[:, None] * space.values_around(centres, steps, g)[..., 0] <= 0
+    weights = np.exp(-u @ steps.T - (u * u).sum(axis=1, keepdims=True) / 2) * fails
+    mean, mean_square = weights.mean(axis=1), np.vecdot(weights, weights) / count
+    errors = np.sqrt((mean_square - mean**2) / count)
+    return list(map(SpotCheck, mean.tolist(), errors.tolist()))
+
+
+def about_the_shape(check: SpotCheck, claimed: float) -> Iterator[str]:
     if claimed < 1e-100:
         return
-    steps = normals(stream_key(0, "spot check"), 0, SPOT_CHECK_POINTS, len(point.u))
-    fails = evaluator.values(point.u + steps)[:, 0] <= 0
-    weights = fails * np.exp(-steps @ point.u - point.u @ point.u / 2) / claimed
-    ratio, error = weights.mean(), 4 * weights.std() / math.sqrt(len(weights))
+    ratio, error = check.probability / claimed, 4 * check.standard_error / claimed
     if ratio - error > _TOLERATED_FACTOR or ratio + error < 1 / _TOLERATED_FACTOR:
         yield (
             "The surface is strongly curved beyond the design point: samples about it give "

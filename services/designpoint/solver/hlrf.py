@@ -1,30 +1,26 @@
-"""The HL-RF search for the nearest point of g(u) = 0, and its improved form.
-
-Each step goes to the nearest point of the tangent plane. iHL-RF shortens it until the merit
-function of Zhang and Der Kiureghian (1995), m = |u|^2/2 + c |g|, falls enough. Every test is on a
-distance in standard normal space, so the scale of g never matters. Searches run side by side.
-"""
+"""Runs HL-RF searches, side by side, on a surface. core/kernels/hlrf.py has the algorithm."""
 
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum
+from functools import partial
 
 import numpy as np
 
-from designpoint.core.arrays import Floats
-from designpoint.core.results import Iteration
-from designpoint.solver.surface import Surface
+from designpoint.core.arrays import Bools, Floats, Ints
+from designpoint.core.kernels import hlrf
+from designpoint.solver.surface import Exact, Surface
 
-_SUFFICIENT_DECREASE = 0.3
-_MAX_HALVINGS = 12
-# A rejected step is cut at least to this length, since a flat gradient makes it enormous.
-_LONGEST_RETRY = 4.0
+# Tape steps between two looks at whether the caller has gone: about 20 ms.
+_STEPS_AT_ONCE = 1_000_000
+# Records of history to hold at once.
+_MOST_RECORDS = 250_000
 
 
-class Ending(Enum):
-    CONVERGED = auto()
-    OUT_OF_ITERATIONS = auto()
+class Ending(IntEnum):
+    CONVERGED = hlrf.CONVERGED
+    OUT_OF_ITERATIONS = hlrf.OUT_OF_ITERATIONS
     # No gradient, or no step that helps: a plateau, a corner, a jump or noise.
-    STALLED = auto()
+    STALLED = hlrf.STALLED
 
 
 @dataclass(frozen=True)
@@ -33,65 +29,98 @@ class Descent:
     u: Floats
     g: float
     gradient: Floats
-    history: tuple[Iteration, ...]
+    # A row of |u|, g and the step's length for the start and for each iteration.
+    history: Floats
+
+
+class Searches:
+    """One search from each start. Columns beyond `dimension` are constants of a tape."""
+
+    def __init__(
+        self, starts: Floats, dimension: int, tolerance: float, iterations: int, improved: bool
+    ) -> None:
+        count, width = starts.shape
+        self._dimension, self._settings = dimension, (dimension, tolerance, improved)
+        self._states = np.zeros((count, hlrf.STATE_SIZE))
+        self._vectors = np.zeros((count, hlrf.VECTOR_COUNT, width))
+        self._vectors[:, hlrf.TRIAL] = starts
+        self._histories = np.empty((count, iterations + 1, 3))
+
+    def run_on_tape(self, surface: Exact, chained: bool = False) -> Ints:
+        """Returns the evaluations of each. If `chained`, each starts where the last converged."""
+        tape, settings = surface.tape, np.array([*self._settings, 0.0, 0.0])
+        search = partial(hlrf.search_tape, tape.steps, tape.workspace(), tape.roots[0])
+        evaluations = np.zeros(len(self._states), np.int64)
+        spent = allowed = _STEPS_AT_ONCE // len(tape.steps) + 1
+        while spent == allowed:
+            spent = search(
+                self._states,
+                self._vectors,
+                self._histories,
+                settings,
+                chained,
+                evaluations,
+                allowed,
+            )
+            surface.meter.count(spent)
+        return evaluations
+
+    def run_by_asking(self, surface: Surface) -> None:
+        """The points that the searches want go to the surface together."""
+        settings = np.array([*self._settings, surface.noise, surface.blur])
+        phases, vectors = self._states[:, hlrf.PHASE], self._vectors
+        while (phase := phases[phases < hlrf.CONVERGED].max(initial=-1)) >= 0:
+            asking = np.flatnonzero(phases == phase)
+            if phase == hlrf.WANTS_VALUE:
+                g = surface.values(vectors[asking, hlrf.TRIAL])
+            else:
+                g, vectors[asking, hlrf.GRADIENT] = surface.gradients(vectors[asking, hlrf.TRIAL])
+            for k, value in zip(asking, g.tolist(), strict=True):
+                hlrf.advance(self._states[k], vectors[k], self._histories[k], settings, value)
+
+    @property
+    def converged(self) -> Bools:
+        return self._states[:, hlrf.PHASE] == hlrf.CONVERGED
+
+    @property
+    def u(self) -> Floats:
+        return self._vectors[:, hlrf.U, : self._dimension]
+
+    @property
+    def g(self) -> Floats:
+        return self._states[:, hlrf.G]
+
+    @property
+    def gradients(self) -> Floats:
+        return self._vectors[:, hlrf.GRADIENT, : self._dimension]
+
+    def history(self, k: int) -> Floats:
+        return self._histories[k, : int(self._states[k, hlrf.RECORDS])].copy()
+
+    def descents(self) -> list[Descent]:
+        ends = self._states[:, [hlrf.PHASE, hlrf.G]].tolist()
+        return [
+            Descent(Ending(int(phase)), self.u[k], g, self.gradients[k], self.history(k))
+            for k, (phase, g) in enumerate(ends)
+        ]
 
 
 def descend(
     surface: Surface, starts: Floats, tolerance: float, max_iterations: int, improved: bool = True
 ) -> list[Descent]:
-    finished: dict[int, Descent] = {}
-    histories: list[list[Iteration]] = [[] for _ in starts]
-    running, u = np.arange(len(starts)), starts
-    step: Floats = np.ones(len(starts))
-    for iteration in range(max_iterations + 1):
-        g, gradient = surface.gradients(u)
-        slope = row_norms(gradient)
-        normal, gap, radius = gradient / slope[:, None], g / slope, row_norms(u)
-        sideways = np.einsum("ij,ij->i", normal, u)[:, None] * normal - u
-        direction = sideways - gap[:, None] * normal
-        converged = (np.abs(gap) <= max(tolerance, 3 * surface.noise)) & (
-            row_norms(sideways) <= np.maximum(tolerance, 3 * surface.blur * radius)
-        )
-        stalled = ~np.isfinite(direction.sum(axis=1) + slope) | (step == 0)
-        ended = converged | stalled | (iteration == max_iterations)
-        rows = zip(running.tolist(), radius.tolist(), g.tolist(), step.tolist(), strict=True)
-        for k, (search, *record) in enumerate(rows):
-            histories[search].append(Iteration(*record))
-            if ended[k]:
-                ending = Ending.STALLED if stalled[k] else Ending.OUT_OF_ITERATIONS
-                ending = Ending.CONVERGED if converged[k] and np.isfinite(slope[k]) else ending
-                history = tuple(histories[search])
-                finished[search] = Descent(ending, u[k], record[1], gradient[k], history)
-        if ended.all():
-            break
-        if ended.any():
-            running, u, g, slope, direction = (x[~ended] for x in (running, u, g, slope, direction))
-        step = _armijo(surface, u, g, slope, direction) if improved else np.ones(len(u))
-        u = u + step[:, None] * direction
-    return [finished[search] for search in range(len(starts))]
-
-
-def _armijo(surface: Surface, u: Floats, g: Floats, slope: Floats, direction: Floats) -> Floats:
-    """The first of 1, 1/2, 1/4, ... with m(u + s d) <= m(u) + a s m'(u; d); else 0."""
-    # Any c above |u|/|grad g| makes d a direction of descent.
-    c = 2 * np.maximum(row_norms(u), row_norms(u + direction)) / slope
-    outward, length = np.einsum("ij,ij->i", u, direction), row_norms(direction)
-    rate = outward - c * np.abs(g)
-    allowance = c * slope * (3 * surface.noise + 1e-14)
-    step = np.ones(len(u))
-    waiting = np.arange(len(u))
-    for _ in range(_MAX_HALVINGS):
-        s, k = step[waiting], waiting
-        moved = surface.values(u[k] + s[:, None] * direction[k])
-        change = s * outward[k] + (s * length[k]) ** 2 / 2 + c[k] * (np.abs(moved) - np.abs(g[k]))
-        waiting = k[~(change <= _SUFFICIENT_DECREASE * s * rate[k] + allowance[k])]
-        if not len(waiting):
-            return step
-        step[waiting] = np.minimum(step[waiting] / 2, _LONGEST_RETRY / length[waiting])
-    step[waiting] = 0
-    return step
+    descents = []
+    size = _MOST_RECORDS // (max_iterations + 1)
+    for first in range(0, len(starts), size):
+        some = starts[first : first + size]
+        searches = Searches(some, starts.shape[1], tolerance, max_iterations, improved)
+        if isinstance(surface, Exact):
+            searches.run_on_tape(surface)
+        else:
+            searches.run_by_asking(surface)
+        descents += searches.descents()
+    return descents
 
 
 def row_norms(rows: Floats) -> Floats:
     """Without overflow or underflow, whatever the scale."""
-    return np.hypot.reduce(rows, axis=1, initial=0.0)
+    return np.hypot.reduce(rows, axis=-1, initial=0.0)

@@ -51,13 +51,15 @@ def smooth_pieces(margin: Expr) -> list[Piece]:
 
 
 def _outermost(margin: Expr) -> tuple[Op, Piece]:
-    """The margin's operation and arguments, with any minus sign moved inside a min or max."""
-    if margin.op is not Op.NEGATE:
+    """The margin's operation and arguments, with -min(a, b) or c - min(a, b) made a max."""
+    from_constant = margin.op is Op.SUBTRACT and margin.args[0].is_constant
+    if not (margin.op is Op.NEGATE or from_constant):
         return margin.op, margin.args
-    inner = margin.args[0]
+    inner = margin.args[-1]
     if inner.op not in (Op.MIN, Op.MAX):
         return margin.op, margin.args
-    return (Op.MAX if inner.op is Op.MIN else Op.MIN), tuple(-x for x in inner.args)
+    parts = tuple(margin.args[0] - x if from_constant else -x for x in inner.args)
+    return (Op.MAX if inner.op is Op.MIN else Op.MIN), parts
 
 
 def _branches(switch: Expr) -> list[tuple[Expr, Scalar]]:

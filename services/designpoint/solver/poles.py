@@ -19,12 +19,16 @@ _MOST_POLES = 8
 _OFFSETS = np.outer(np.logspace(-1, -11, 31), [1, -1]).ravel()
 
 
+def divisors_in(margin: Expr) -> list[Expr]:
+    divisors = [node.args[1] for node in walk([margin]) if node.op is Op.DIVIDE]
+    return [divisor for divisor in dict.fromkeys(divisors) if not divisor.is_constant]
+
+
 def beside_poles(
     space: Space, margin: Expr, scan: Floats, within: float, meter: Meter
 ) -> Iterator[Floats]:
     """Points on a line through each pole nearer than `within`. `scan` is ordered outwards."""
-    divisors = [node.args[1] for node in walk([margin]) if node.op is Op.DIVIDE]
-    divisors = [divisor for divisor in dict.fromkeys(divisors) if not divisor.is_constant]
+    divisors = divisors_in(margin)
     if not divisors:
         return
     signs = np.sign(space.evaluator(*divisors).values(scan))

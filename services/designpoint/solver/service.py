@@ -1,7 +1,9 @@
 """SolverService."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+
+import numpy as np
 
 from designpoint.core.errors import InputError, bad_input, inside
 from designpoint.core.methods import Method
@@ -10,14 +12,17 @@ from designpoint.rpc import metrics
 from designpoint.rpc.call import Call
 from designpoint.rpc.host import Host
 from designpoint.rpc.messages import enum_word, from_message, to_message
-from designpoint.rpc.models import MAX_CASES, ModelReader
+from designpoint.rpc.models import MAX_CASES, ModelReader, swept_constants
 from designpoint.solver.analysis import solve
+from designpoint.solver.plain_cases import PlainCases
 from designpoint.v1 import results_pb2
 from designpoint.v1 import solver_pb2 as pb
+from designpoint.v1.model_pb2 import Case
 
 # Cases go to Ray this many at a time. Warm starts never cross from one such run to the next, on
 # Ray or off it, so that the place cannot change a result.
 _RUN_LENGTH = 50
+_FEWEST_TOGETHER = 4
 
 
 class SolverService:
@@ -49,19 +54,49 @@ class SolverService:
 
 def _results(request: pb.SolveRequest, which: range, call: Call) -> Iterator[results_pb2.Result]:
     method, model = from_message(request.method, Method), ModelReader(request.model, call)
-    previous = None
-    for i in which:
-        call.report("cases", i, len(request.cases))
+    solve_plain = _plain_solver(request, model, method, call)
+    for first in which[::_RUN_LENGTH]:
+        run = range(first, min(first + _RUN_LENGTH, which.stop))
+        plain, previous = solve_plain(run), None
+        for i in run:
+            if (result := plain.get(i - first)) is None:
+                call.report("cases", i, len(request.cases))
+                try:
+                    with inside(f"cases[{i}]"):
+                        result = solve(model.problem(request.cases[i]), method, call, previous)
+                except InputError as error:
+                    if len(request.cases) == 1:
+                        raise
+                    result = Result(method.method, Status.REFUSED, summary=str(error))
+            previous = result if request.warm_start else None
+            yield to_message(result, results_pb2.Result)
+
+
+def _plain_solver(
+    request: pb.SolveRequest, model: ModelReader, method: Method, call: Call
+) -> Callable[[range], dict[int, Result]]:
+    """Gives the results of the plain cases in a run, by their places in it."""
+
+    @lru_cache(maxsize=1)
+    def prepared(first_case: bytes, names: tuple[str, ...]) -> PlainCases | None:
         try:
-            with inside(f"cases[{i}]"):
-                problem = model.problem(request.cases[i])
-                result = solve(problem, method, call, previous if i % _RUN_LENGTH else None)
-        except InputError as error:
-            if len(request.cases) == 1:
-                raise
-            result = Result(method.method, Status.REFUSED, summary=str(error))
-        previous = result if request.warm_start else None
-        yield to_message(result, results_pb2.Result)
+            problem = model.problem(Case.FromString(first_case), swept=names)
+        except InputError:
+            return None
+        return PlainCases.of(problem, names, method, call)
+
+    def solve_plain(run: range) -> dict[int, Result]:
+        cases = request.cases[run.start : run.stop]
+        swept = swept_constants(cases) if len(cases) >= _FEWEST_TOGETHER else None
+        if swept is None or not np.isfinite(swept[1]).all():
+            return {}
+        for constant in (shape := Case.FromString(cases[0].SerializeToString())).constants:
+            constant.value = 0
+        together = prepared(shape.SerializeToString(), tuple(swept[0]))
+        call.report("cases", run.start, len(request.cases))
+        return together.solve(swept[1], request.warm_start) if together else {}
+
+    return solve_plain
 
 
 def _solve_on_a_worker(data: bytes, first: int) -> bytes | InputError:

@@ -65,7 +65,7 @@ class Exact:
 
     def hessian(self, point: Floats) -> Floats:
         self.meter.count(1)
-        return self.tape.hessian(point)
+        return self.tape.hessians(point[None])[0]
 
 
 @dataclass(frozen=True)

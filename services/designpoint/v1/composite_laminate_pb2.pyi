@@ -121,12 +121,12 @@ class PlyConstituent(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    MODULUS_MPA_FIELD_NUMBER: _builtins.int
+    YOUNGS_MODULUS_MPA_FIELD_NUMBER: _builtins.int
     POISSON_RATIO_FIELD_NUMBER: _builtins.int
     ULTIMATE_STRAIN_FIELD_NUMBER: _builtins.int
     ULTIMATE_SHEAR_STRAIN_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def modulus_mpa(self) -> _variables_pb2.Quantity:
+    def youngs_modulus_mpa(self) -> _variables_pb2.Quantity:
         """Young's modulus; at most 2e6."""
 
     @_builtins.property
@@ -144,14 +144,14 @@ class PlyConstituent(_message.Message):
     def __init__(
         self,
         *,
-        modulus_mpa: _variables_pb2.Quantity | None = ...,
+        youngs_modulus_mpa: _variables_pb2.Quantity | None = ...,
         poisson_ratio: _variables_pb2.Quantity | None = ...,
         ultimate_strain: _variables_pb2.Quantity | None = ...,
         ultimate_shear_strain: _variables_pb2.Quantity | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["modulus_mpa", b"modulus_mpa", "poisson_ratio", b"poisson_ratio", "ultimate_shear_strain", b"ultimate_shear_strain", "ultimate_strain", b"ultimate_strain"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["poisson_ratio", b"poisson_ratio", "ultimate_shear_strain", b"ultimate_shear_strain", "ultimate_strain", b"ultimate_strain", "youngs_modulus_mpa", b"youngs_modulus_mpa"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["modulus_mpa", b"modulus_mpa", "poisson_ratio", b"poisson_ratio", "ultimate_shear_strain", b"ultimate_shear_strain", "ultimate_strain", b"ultimate_strain"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["poisson_ratio", b"poisson_ratio", "ultimate_shear_strain", b"ultimate_shear_strain", "ultimate_strain", b"ultimate_strain", "youngs_modulus_mpa", b"youngs_modulus_mpa"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -355,28 +355,28 @@ class LaminateLoads(_message.Message):
     NX_N_PER_MM_FIELD_NUMBER: _builtins.int
     NY_N_PER_MM_FIELD_NUMBER: _builtins.int
     NXY_N_PER_MM_FIELD_NUMBER: _builtins.int
-    MX_NMM_PER_MM_FIELD_NUMBER: _builtins.int
-    MY_NMM_PER_MM_FIELD_NUMBER: _builtins.int
-    MXY_NMM_PER_MM_FIELD_NUMBER: _builtins.int
+    MX_N_MM_PER_MM_FIELD_NUMBER: _builtins.int
+    MY_N_MM_PER_MM_FIELD_NUMBER: _builtins.int
+    MXY_N_MM_PER_MM_FIELD_NUMBER: _builtins.int
     nx_n_per_mm: _builtins.float
     ny_n_per_mm: _builtins.float
     nxy_n_per_mm: _builtins.float
-    mx_nmm_per_mm: _builtins.float
-    my_nmm_per_mm: _builtins.float
-    mxy_nmm_per_mm: _builtins.float
+    mx_n_mm_per_mm: _builtins.float
+    my_n_mm_per_mm: _builtins.float
+    mxy_n_mm_per_mm: _builtins.float
     def __init__(
         self,
         *,
         nx_n_per_mm: _builtins.float = ...,
         ny_n_per_mm: _builtins.float = ...,
         nxy_n_per_mm: _builtins.float = ...,
-        mx_nmm_per_mm: _builtins.float = ...,
-        my_nmm_per_mm: _builtins.float = ...,
-        mxy_nmm_per_mm: _builtins.float = ...,
+        mx_n_mm_per_mm: _builtins.float = ...,
+        my_n_mm_per_mm: _builtins.float = ...,
+        mxy_n_mm_per_mm: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["mx_nmm_per_mm", b"mx_nmm_per_mm", "mxy_nmm_per_mm", b"mxy_nmm_per_mm", "my_nmm_per_mm", b"my_nmm_per_mm", "nx_n_per_mm", b"nx_n_per_mm", "nxy_n_per_mm", b"nxy_n_per_mm", "ny_n_per_mm", b"ny_n_per_mm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["mx_n_mm_per_mm", b"mx_n_mm_per_mm", "mxy_n_mm_per_mm", b"mxy_n_mm_per_mm", "my_n_mm_per_mm", b"my_n_mm_per_mm", "nx_n_per_mm", b"nx_n_per_mm", "nxy_n_per_mm", b"nxy_n_per_mm", "ny_n_per_mm", b"ny_n_per_mm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

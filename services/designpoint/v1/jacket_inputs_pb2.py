@@ -25,51 +25,51 @@ _sym_db = _symbol_database.Default()
 from designpoint.v1 import variables_pb2 as designpoint_dot_v1_dot_variables__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"designpoint/v1/jacket_inputs.proto\x12\x0e\x64\x65signpoint.v1\x1a\x1e\x64\x65signpoint/v1/variables.proto\"\x8d\x01\n\nJacketNode\x12\n\n\x02id\x18\x01 \x01(\t\x12%\n\x03x_m\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12%\n\x03y_m\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12%\n\x03z_m\x18\x04 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\xb9\x02\n\x0cJacketMember\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06node_i\x18\x02 \x01(\t\x12\x0e\n\x06node_j\x18\x03 \x01(\t\x12\r\n\x05group\x18\x04 \x01(\t\x12,\n\ndiameter_m\x18\x05 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12-\n\x0bthickness_m\x18\x06 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x14\n\x07\x66looded\x18\x07 \x01(\x08H\x00\x88\x01\x01\x12\x34\n\x12yield_strength_mpa\x18\x08 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x39\n\x17\x65\x66\x66\x65\x63tive_length_factor\x18\t \x01(\x0b\x32\x18.designpoint.v1.QuantityB\n\n\x08_flooded\"\xae\x01\n\x0bJacketSteel\x12\x34\n\x12youngs_modulus_mpa\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x34\n\x12yield_strength_mpa\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x33\n\x11unit_weight_kn_m3\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\x90\x01\n\x11JacketCompression\x12\x32\n\x0eyield_fraction\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.QuantityH\x00\x12;\n\x17\x65\x66\x66\x65\x63tive_length_factor\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.QuantityH\x00\x42\n\n\x08\x63\x61pacity\"H\n\nJacketDeck\x12\r\n\x05nodes\x18\x01 \x03(\t\x12+\n\tweight_mn\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\x97\x01\n\x0fJacketPointLoad\x12\x0c\n\x04node\x18\x01 \x01(\t\x12&\n\x04x_mn\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12&\n\x04y_mn\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12&\n\x04z_mn\x18\x04 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\xda\x03\n\nJacketWind\x12+\n\tspeed_m_s\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12)\n\x07\x61rea_m2\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12,\n\nbottom_z_m\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12)\n\x07top_z_m\x18\x04 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x33\n\x11shape_coefficient\x18\x05 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x33\n\x11\x61ir_density_kg_m3\x18\x06 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x32\n\x10profile_exponent\x18\x07 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x34\n\x12reference_height_m\x18\x08 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12-\n\x0bheading_deg\x18\t \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x18\n\x10uniform_pressure\x18\n \x01(\x08\"\xad\x04\n\tJacketSea\x12)\n\x07\x64\x65pth_m\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12-\n\x0bheading_deg\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12(\n\x04wave\x18\x03 \x01(\x0b\x32\x1a.designpoint.v1.JacketWave\x12.\n\x07\x63urrent\x18\x04 \x01(\x0b\x32\x1d.designpoint.v1.JacketCurrent\x12\x35\n\x13inertia_coefficient\x18\x05 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x32\n\x10\x64rag_coefficient\x18\x06 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x35\n\x13water_density_kg_m3\x18\x07 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x30\n\x0e\x62uoyancy_kn_m3\x18\x08 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x0f\n\x07\x66looded\x18\t \x01(\x08\x12\x33\n\rmarine_growth\x18\n \x03(\x0b\x32\x1c.designpoint.v1.JacketGrowth\x12\x31\n\x0f\x64iameter_factor\x18\x0b \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x1f\n\x17shear_excludes_supports\x18\x0c \x01(\x08\"\x80\x02\n\nJacketWave\x12*\n\x08height_m\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12*\n\x08period_s\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x30\n\x06theory\x18\x03 \x01(\x0e\x32 .designpoint.v1.JacketWaveTheory\x12\x34\n\nstretching\x18\x04 \x01(\x0e\x32 .designpoint.v1.JacketStretching\x12\x32\n\x10\x63rest_position_m\x18\x05 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\xa0\x01\n\rJacketCurrent\x12+\n\tspeed_m_s\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x33\n\x07profile\x18\x02 \x03(\x0b\x32\".designpoint.v1.JacketCurrentPoint\x12-\n\x0bheading_deg\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"e\n\x12JacketCurrentPoint\x12%\n\x03z_m\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12(\n\x06\x66\x61\x63tor\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\xc7\x01\n\x0cJacketGrowth\x12,\n\nbottom_z_m\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12)\n\x07top_z_m\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12-\n\x0bthickness_m\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12/\n\rdensity_kg_m3\x18\x04 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\x9f\x01\n\x17JacketTransferFunctions\x12\x16\n\x0eheight_range_m\x18\x01 \x03(\x01\x12\x19\n\x11\x63urrent_range_m_s\x18\x02 \x03(\x01\x12\x10\n\x06\x64\x65gree\x18\x03 \x01(\rH\x00\x12\x35\n\x05given\x18\x04 \x01(\x0b\x32$.designpoint.v1.JacketGivenFunctionsH\x00\x42\x08\n\x06source\"\xc4\x01\n\x14JacketGivenFunctions\x12\x1a\n\rbase_height_m\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1d\n\x10\x62\x61se_current_m_s\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x11inertia_by_height\x18\x03 \x03(\x01\x12\x16\n\x0e\x64rag_by_height\x18\x04 \x03(\x01\x12\x17\n\x0f\x64rag_by_current\x18\x05 \x03(\x01\x42\x10\n\x0e_base_height_mB\x13\n\x11_base_current_m_s\"j\n\x0cJacketSizing\x12\x18\n\x0btarget_beta\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x30\n\x06groups\x18\x02 \x03(\x0b\x32 .designpoint.v1.JacketGroupRangeB\x0e\n\x0c_target_beta\"\x96\x01\n\x10JacketGroupRange\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1c\n\x0fmin_thickness_m\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0fmax_thickness_m\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x08plates_m\x18\x04 \x03(\x01\x42\x12\n\x10_min_thickness_mB\x12\n\x10_max_thickness_m*s\n\x10JacketWaveTheory\x12\"\n\x1eJACKET_WAVE_THEORY_UNSPECIFIED\x10\x00\x12\x1b\n\x17JACKET_WAVE_THEORY_AIRY\x10\x01\x12\x1e\n\x1aJACKET_WAVE_THEORY_STOKES5\x10\x02*\xb4\x01\n\x10JacketStretching\x12!\n\x1dJACKET_STRETCHING_UNSPECIFIED\x10\x00\x12\x1d\n\x19JACKET_STRETCHING_WHEELER\x10\x01\x12\x1e\n\x1aJACKET_STRETCHING_VERTICAL\x10\x02\x12\"\n\x1eJACKET_STRETCHING_EXTRAPOLATED\x10\x03\x12\x1a\n\x16JACKET_STRETCHING_NONE\x10\x04*|\n\x0fJacketLoadModel\x12!\n\x1dJACKET_LOAD_MODEL_UNSPECIFIED\x10\x00\x12(\n$JACKET_LOAD_MODEL_TRANSFER_FUNCTIONS\x10\x01\x12\x1c\n\x18JACKET_LOAD_MODEL_DIRECT\x10\x02*\x8d\x01\n\x15JacketYieldDependence\x12\'\n#JACKET_YIELD_DEPENDENCE_UNSPECIFIED\x10\x00\x12\"\n\x1eJACKET_YIELD_DEPENDENCE_COMMON\x10\x01\x12\'\n#JACKET_YIELD_DEPENDENCE_INDEPENDENT\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"designpoint/v1/jacket_inputs.proto\x12\x0e\x64\x65signpoint.v1\x1a\x1e\x64\x65signpoint/v1/variables.proto\"\x8d\x01\n\nJacketNode\x12\n\n\x02id\x18\x01 \x01(\t\x12%\n\x03x_m\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12%\n\x03y_m\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12%\n\x03z_m\x18\x04 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\xb9\x02\n\x0cJacketMember\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06node_i\x18\x02 \x01(\t\x12\x0e\n\x06node_j\x18\x03 \x01(\t\x12\r\n\x05group\x18\x04 \x01(\t\x12,\n\ndiameter_m\x18\x05 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12-\n\x0bthickness_m\x18\x06 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x14\n\x07\x66looded\x18\x07 \x01(\x08H\x00\x88\x01\x01\x12\x34\n\x12yield_strength_mpa\x18\x08 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x39\n\x17\x65\x66\x66\x65\x63tive_length_factor\x18\t \x01(\x0b\x32\x18.designpoint.v1.QuantityB\n\n\x08_flooded\"\xb2\x01\n\x0bJacketSteel\x12\x34\n\x12youngs_modulus_mpa\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x34\n\x12yield_strength_mpa\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x37\n\x15unit_weight_kn_per_m3\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\x90\x01\n\x11JacketCompression\x12\x32\n\x0eyield_fraction\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.QuantityH\x00\x12;\n\x17\x65\x66\x66\x65\x63tive_length_factor\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.QuantityH\x00\x42\n\n\x08\x63\x61pacity\"H\n\nJacketDeck\x12\r\n\x05nodes\x18\x01 \x03(\t\x12+\n\tweight_mn\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\x97\x01\n\x0fJacketPointLoad\x12\x0c\n\x04node\x18\x01 \x01(\t\x12&\n\x04x_mn\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12&\n\x04y_mn\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12&\n\x04z_mn\x18\x04 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\xda\x03\n\nJacketWind\x12+\n\tspeed_m_s\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12)\n\x07\x61rea_m2\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12,\n\nbottom_z_m\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12)\n\x07top_z_m\x18\x04 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x33\n\x11shape_coefficient\x18\x05 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x33\n\x11\x61ir_density_kg_m3\x18\x06 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x32\n\x10profile_exponent\x18\x07 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x34\n\x12reference_height_m\x18\x08 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12-\n\x0bheading_deg\x18\t \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x18\n\x10uniform_pressure\x18\n \x01(\x08\"\xb1\x04\n\tJacketSea\x12)\n\x07\x64\x65pth_m\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12-\n\x0bheading_deg\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12(\n\x04wave\x18\x03 \x01(\x0b\x32\x1a.designpoint.v1.JacketWave\x12.\n\x07\x63urrent\x18\x04 \x01(\x0b\x32\x1d.designpoint.v1.JacketCurrent\x12\x35\n\x13inertia_coefficient\x18\x05 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x32\n\x10\x64rag_coefficient\x18\x06 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x35\n\x13water_density_kg_m3\x18\x07 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x34\n\x12\x62uoyancy_kn_per_m3\x18\x08 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x0f\n\x07\x66looded\x18\t \x01(\x08\x12\x33\n\rmarine_growth\x18\n \x03(\x0b\x32\x1c.designpoint.v1.JacketGrowth\x12\x31\n\x0f\x64iameter_factor\x18\x0b \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x1f\n\x17shear_excludes_supports\x18\x0c \x01(\x08\"\x80\x02\n\nJacketWave\x12*\n\x08height_m\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12*\n\x08period_s\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x30\n\x06theory\x18\x03 \x01(\x0e\x32 .designpoint.v1.JacketWaveTheory\x12\x34\n\nstretching\x18\x04 \x01(\x0e\x32 .designpoint.v1.JacketStretching\x12\x32\n\x10\x63rest_position_m\x18\x05 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\xa0\x01\n\rJacketCurrent\x12+\n\tspeed_m_s\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12\x33\n\x07profile\x18\x02 \x03(\x0b\x32\".designpoint.v1.JacketCurrentPoint\x12-\n\x0bheading_deg\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"e\n\x12JacketCurrentPoint\x12%\n\x03z_m\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12(\n\x06\x66\x61\x63tor\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\xc7\x01\n\x0cJacketGrowth\x12,\n\nbottom_z_m\x18\x01 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12)\n\x07top_z_m\x18\x02 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12-\n\x0bthickness_m\x18\x03 \x01(\x0b\x32\x18.designpoint.v1.Quantity\x12/\n\rdensity_kg_m3\x18\x04 \x01(\x0b\x32\x18.designpoint.v1.Quantity\"\x9f\x01\n\x17JacketTransferFunctions\x12\x16\n\x0eheight_range_m\x18\x01 \x03(\x01\x12\x19\n\x11\x63urrent_range_m_s\x18\x02 \x03(\x01\x12\x10\n\x06\x64\x65gree\x18\x03 \x01(\rH\x00\x12\x35\n\x05given\x18\x04 \x01(\x0b\x32$.designpoint.v1.JacketGivenFunctionsH\x00\x42\x08\n\x06source\"\xc4\x01\n\x14JacketGivenFunctions\x12\x1a\n\rbase_height_m\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1d\n\x10\x62\x61se_current_m_s\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x11inertia_by_height\x18\x03 \x03(\x01\x12\x16\n\x0e\x64rag_by_height\x18\x04 \x03(\x01\x12\x17\n\x0f\x64rag_by_current\x18\x05 \x03(\x01\x42\x10\n\x0e_base_height_mB\x13\n\x11_base_current_m_s\"j\n\x0cJacketSizing\x12\x18\n\x0btarget_beta\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x30\n\x06groups\x18\x02 \x03(\x0b\x32 .designpoint.v1.JacketGroupRangeB\x0e\n\x0c_target_beta\"\x96\x01\n\x10JacketGroupRange\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1c\n\x0fmin_thickness_m\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0fmax_thickness_m\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x08plates_m\x18\x04 \x03(\x01\x42\x12\n\x10_min_thickness_mB\x12\n\x10_max_thickness_m*s\n\x10JacketWaveTheory\x12\"\n\x1eJACKET_WAVE_THEORY_UNSPECIFIED\x10\x00\x12\x1b\n\x17JACKET_WAVE_THEORY_AIRY\x10\x01\x12\x1e\n\x1aJACKET_WAVE_THEORY_STOKES5\x10\x02*\xb4\x01\n\x10JacketStretching\x12!\n\x1dJACKET_STRETCHING_UNSPECIFIED\x10\x00\x12\x1d\n\x19JACKET_STRETCHING_WHEELER\x10\x01\x12\x1e\n\x1aJACKET_STRETCHING_VERTICAL\x10\x02\x12\"\n\x1eJACKET_STRETCHING_EXTRAPOLATED\x10\x03\x12\x1a\n\x16JACKET_STRETCHING_NONE\x10\x04*|\n\x0fJacketLoadModel\x12!\n\x1dJACKET_LOAD_MODEL_UNSPECIFIED\x10\x00\x12(\n$JACKET_LOAD_MODEL_TRANSFER_FUNCTIONS\x10\x01\x12\x1c\n\x18JACKET_LOAD_MODEL_DIRECT\x10\x02*\x8d\x01\n\x15JacketYieldDependence\x12\'\n#JACKET_YIELD_DEPENDENCE_UNSPECIFIED\x10\x00\x12\"\n\x1eJACKET_YIELD_DEPENDENCE_COMMON\x10\x01\x12\'\n#JACKET_YIELD_DEPENDENCE_INDEPENDENT\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'designpoint.v1.jacket_inputs_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JACKETWAVETHEORY']._serialized_start=3484
-  _globals['_JACKETWAVETHEORY']._serialized_end=3599
-  _globals['_JACKETSTRETCHING']._serialized_start=3602
-  _globals['_JACKETSTRETCHING']._serialized_end=3782
-  _globals['_JACKETLOADMODEL']._serialized_start=3784
-  _globals['_JACKETLOADMODEL']._serialized_end=3908
-  _globals['_JACKETYIELDDEPENDENCE']._serialized_start=3911
-  _globals['_JACKETYIELDDEPENDENCE']._serialized_end=4052
+  _globals['_JACKETWAVETHEORY']._serialized_start=3492
+  _globals['_JACKETWAVETHEORY']._serialized_end=3607
+  _globals['_JACKETSTRETCHING']._serialized_start=3610
+  _globals['_JACKETSTRETCHING']._serialized_end=3790
+  _globals['_JACKETLOADMODEL']._serialized_start=3792
+  _globals['_JACKETLOADMODEL']._serialized_end=3916
+  _globals['_JACKETYIELDDEPENDENCE']._serialized_start=3919
+  _globals['_JACKETYIELDDEPENDENCE']._serialized_end=4060
   _globals['_JACKETNODE']._serialized_start=87
   _globals['_JACKETNODE']._serialized_end=228
   _globals['_JACKETMEMBER']._serialized_start=231
   _globals['_JACKETMEMBER']._serialized_end=544
   _globals['_JACKETSTEEL']._serialized_start=547
-  _globals['_JACKETSTEEL']._serialized_end=721
-  _globals['_JACKETCOMPRESSION']._serialized_start=724
-  _globals['_JACKETCOMPRESSION']._serialized_end=868
-  _globals['_JACKETDECK']._serialized_start=870
-  _globals['_JACKETDECK']._serialized_end=942
-  _globals['_JACKETPOINTLOAD']._serialized_start=945
-  _globals['_JACKETPOINTLOAD']._serialized_end=1096
-  _globals['_JACKETWIND']._serialized_start=1099
-  _globals['_JACKETWIND']._serialized_end=1573
-  _globals['_JACKETSEA']._serialized_start=1576
-  _globals['_JACKETSEA']._serialized_end=2133
-  _globals['_JACKETWAVE']._serialized_start=2136
-  _globals['_JACKETWAVE']._serialized_end=2392
-  _globals['_JACKETCURRENT']._serialized_start=2395
-  _globals['_JACKETCURRENT']._serialized_end=2555
-  _globals['_JACKETCURRENTPOINT']._serialized_start=2557
-  _globals['_JACKETCURRENTPOINT']._serialized_end=2658
-  _globals['_JACKETGROWTH']._serialized_start=2661
-  _globals['_JACKETGROWTH']._serialized_end=2860
-  _globals['_JACKETTRANSFERFUNCTIONS']._serialized_start=2863
-  _globals['_JACKETTRANSFERFUNCTIONS']._serialized_end=3022
-  _globals['_JACKETGIVENFUNCTIONS']._serialized_start=3025
-  _globals['_JACKETGIVENFUNCTIONS']._serialized_end=3221
-  _globals['_JACKETSIZING']._serialized_start=3223
-  _globals['_JACKETSIZING']._serialized_end=3329
-  _globals['_JACKETGROUPRANGE']._serialized_start=3332
-  _globals['_JACKETGROUPRANGE']._serialized_end=3482
+  _globals['_JACKETSTEEL']._serialized_end=725
+  _globals['_JACKETCOMPRESSION']._serialized_start=728
+  _globals['_JACKETCOMPRESSION']._serialized_end=872
+  _globals['_JACKETDECK']._serialized_start=874
+  _globals['_JACKETDECK']._serialized_end=946
+  _globals['_JACKETPOINTLOAD']._serialized_start=949
+  _globals['_JACKETPOINTLOAD']._serialized_end=1100
+  _globals['_JACKETWIND']._serialized_start=1103
+  _globals['_JACKETWIND']._serialized_end=1577
+  _globals['_JACKETSEA']._serialized_start=1580
+  _globals['_JACKETSEA']._serialized_end=2141
+  _globals['_JACKETWAVE']._serialized_start=2144
+  _globals['_JACKETWAVE']._serialized_end=2400
+  _globals['_JACKETCURRENT']._serialized_start=2403
+  _globals['_JACKETCURRENT']._serialized_end=2563
+  _globals['_JACKETCURRENTPOINT']._serialized_start=2565
+  _globals['_JACKETCURRENTPOINT']._serialized_end=2666
+  _globals['_JACKETGROWTH']._serialized_start=2669
+  _globals['_JACKETGROWTH']._serialized_end=2868
+  _globals['_JACKETTRANSFERFUNCTIONS']._serialized_start=2871
+  _globals['_JACKETTRANSFERFUNCTIONS']._serialized_end=3030
+  _globals['_JACKETGIVENFUNCTIONS']._serialized_start=3033
+  _globals['_JACKETGIVENFUNCTIONS']._serialized_end=3229
+  _globals['_JACKETSIZING']._serialized_start=3231
+  _globals['_JACKETSIZING']._serialized_end=3337
+  _globals['_JACKETGROUPRANGE']._serialized_start=3340
+  _globals['_JACKETGROUPRANGE']._serialized_end=3490
 # @@protoc_insertion_point(module_scope)

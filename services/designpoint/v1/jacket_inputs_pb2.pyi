@@ -218,7 +218,7 @@ class JacketSteel(_message.Message):
 
     YOUNGS_MODULUS_MPA_FIELD_NUMBER: _builtins.int
     YIELD_STRENGTH_MPA_FIELD_NUMBER: _builtins.int
-    UNIT_WEIGHT_KN_M3_FIELD_NUMBER: _builtins.int
+    UNIT_WEIGHT_KN_PER_M3_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def youngs_modulus_mpa(self) -> _variables_pb2.Quantity: ...
     @_builtins.property
@@ -226,7 +226,7 @@ class JacketSteel(_message.Message):
         """Needed unless every member has its own or only the response is computed."""
 
     @_builtins.property
-    def unit_weight_kn_m3(self) -> _variables_pb2.Quantity:
+    def unit_weight_kn_per_m3(self) -> _variables_pb2.Quantity:
         """Default 77. Zero leaves out self-weight."""
 
     def __init__(
@@ -234,11 +234,11 @@ class JacketSteel(_message.Message):
         *,
         youngs_modulus_mpa: _variables_pb2.Quantity | None = ...,
         yield_strength_mpa: _variables_pb2.Quantity | None = ...,
-        unit_weight_kn_m3: _variables_pb2.Quantity | None = ...,
+        unit_weight_kn_per_m3: _variables_pb2.Quantity | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["unit_weight_kn_m3", b"unit_weight_kn_m3", "yield_strength_mpa", b"yield_strength_mpa", "youngs_modulus_mpa", b"youngs_modulus_mpa"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["unit_weight_kn_per_m3", b"unit_weight_kn_per_m3", "yield_strength_mpa", b"yield_strength_mpa", "youngs_modulus_mpa", b"youngs_modulus_mpa"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["unit_weight_kn_m3", b"unit_weight_kn_m3", "yield_strength_mpa", b"yield_strength_mpa", "youngs_modulus_mpa", b"youngs_modulus_mpa"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["unit_weight_kn_per_m3", b"unit_weight_kn_per_m3", "yield_strength_mpa", b"yield_strength_mpa", "youngs_modulus_mpa", b"youngs_modulus_mpa"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -416,7 +416,7 @@ class JacketSea(_message.Message):
     INERTIA_COEFFICIENT_FIELD_NUMBER: _builtins.int
     DRAG_COEFFICIENT_FIELD_NUMBER: _builtins.int
     WATER_DENSITY_KG_M3_FIELD_NUMBER: _builtins.int
-    BUOYANCY_KN_M3_FIELD_NUMBER: _builtins.int
+    BUOYANCY_KN_PER_M3_FIELD_NUMBER: _builtins.int
     FLOODED_FIELD_NUMBER: _builtins.int
     MARINE_GROWTH_FIELD_NUMBER: _builtins.int
     DIAMETER_FACTOR_FIELD_NUMBER: _builtins.int
@@ -448,7 +448,7 @@ class JacketSea(_message.Message):
         """Default 1025."""
 
     @_builtins.property
-    def buoyancy_kn_m3(self) -> _variables_pb2.Quantity:
+    def buoyancy_kn_per_m3(self) -> _variables_pb2.Quantity:
         """Uplift on each cubic metre displaced. Default: the water's density times 9.81 m/s^2."""
 
     @_builtins.property
@@ -469,15 +469,15 @@ class JacketSea(_message.Message):
         inertia_coefficient: _variables_pb2.Quantity | None = ...,
         drag_coefficient: _variables_pb2.Quantity | None = ...,
         water_density_kg_m3: _variables_pb2.Quantity | None = ...,
-        buoyancy_kn_m3: _variables_pb2.Quantity | None = ...,
+        buoyancy_kn_per_m3: _variables_pb2.Quantity | None = ...,
         flooded: _builtins.bool = ...,
         marine_growth: _abc.Iterable[Global___JacketGrowth] | None = ...,
         diameter_factor: _variables_pb2.Quantity | None = ...,
         shear_excludes_supports: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["buoyancy_kn_m3", b"buoyancy_kn_m3", "current", b"current", "depth_m", b"depth_m", "diameter_factor", b"diameter_factor", "drag_coefficient", b"drag_coefficient", "heading_deg", b"heading_deg", "inertia_coefficient", b"inertia_coefficient", "water_density_kg_m3", b"water_density_kg_m3", "wave", b"wave"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["buoyancy_kn_per_m3", b"buoyancy_kn_per_m3", "current", b"current", "depth_m", b"depth_m", "diameter_factor", b"diameter_factor", "drag_coefficient", b"drag_coefficient", "heading_deg", b"heading_deg", "inertia_coefficient", b"inertia_coefficient", "water_density_kg_m3", b"water_density_kg_m3", "wave", b"wave"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["buoyancy_kn_m3", b"buoyancy_kn_m3", "current", b"current", "depth_m", b"depth_m", "diameter_factor", b"diameter_factor", "drag_coefficient", b"drag_coefficient", "flooded", b"flooded", "heading_deg", b"heading_deg", "inertia_coefficient", b"inertia_coefficient", "marine_growth", b"marine_growth", "shear_excludes_supports", b"shear_excludes_supports", "water_density_kg_m3", b"water_density_kg_m3", "wave", b"wave"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["buoyancy_kn_per_m3", b"buoyancy_kn_per_m3", "current", b"current", "depth_m", b"depth_m", "diameter_factor", b"diameter_factor", "drag_coefficient", b"drag_coefficient", "flooded", b"flooded", "heading_deg", b"heading_deg", "inertia_coefficient", b"inertia_coefficient", "marine_growth", b"marine_growth", "shear_excludes_supports", b"shear_excludes_supports", "water_density_kg_m3", b"water_density_kg_m3", "wave", b"wave"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -337,7 +337,7 @@ class TendonResistance(_message.Message):
     EXPONENT_FIELD_NUMBER: _builtins.int
     BENDING_CAPACITY_RATIO_FIELD_NUMBER: _builtins.int
     SPECIFIED_YIELD_MPA_FIELD_NUMBER: _builtins.int
-    YOUNGS_MODULUS_GPA_FIELD_NUMBER: _builtins.int
+    YOUNGS_MODULUS_MPA_FIELD_NUMBER: _builtins.int
     POISSON_RATIO_FIELD_NUMBER: _builtins.int
     OVALITY_FIELD_NUMBER: _builtins.int
     AXIAL_FORCE_FIELD_NUMBER: _builtins.int
@@ -347,7 +347,7 @@ class TendonResistance(_message.Message):
     """Mc over the plastic moment Fy (D - t)^2 t."""
     specified_yield_mpa: _builtins.float
     """For the design check and the code checks."""
-    youngs_modulus_gpa: _builtins.float
+    youngs_modulus_mpa: _builtins.float
     poisson_ratio: _builtins.float
     ovality: _builtins.float
     axial_force: Global___TendonAxialForce.ValueType
@@ -357,14 +357,14 @@ class TendonResistance(_message.Message):
         exponent: _builtins.float | None = ...,
         bending_capacity_ratio: _builtins.float | None = ...,
         specified_yield_mpa: _builtins.float | None = ...,
-        youngs_modulus_gpa: _builtins.float | None = ...,
+        youngs_modulus_mpa: _builtins.float | None = ...,
         poisson_ratio: _builtins.float | None = ...,
         ovality: _builtins.float | None = ...,
         axial_force: Global___TendonAxialForce.ValueType = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bending_capacity_ratio", b"_bending_capacity_ratio", "_exponent", b"_exponent", "_ovality", b"_ovality", "_poisson_ratio", b"_poisson_ratio", "_specified_yield_mpa", b"_specified_yield_mpa", "_youngs_modulus_gpa", b"_youngs_modulus_gpa", "bending_capacity_ratio", b"bending_capacity_ratio", "exponent", b"exponent", "ovality", b"ovality", "poisson_ratio", b"poisson_ratio", "specified_yield_mpa", b"specified_yield_mpa", "youngs_modulus_gpa", b"youngs_modulus_gpa"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bending_capacity_ratio", b"_bending_capacity_ratio", "_exponent", b"_exponent", "_ovality", b"_ovality", "_poisson_ratio", b"_poisson_ratio", "_specified_yield_mpa", b"_specified_yield_mpa", "_youngs_modulus_mpa", b"_youngs_modulus_mpa", "bending_capacity_ratio", b"bending_capacity_ratio", "exponent", b"exponent", "ovality", b"ovality", "poisson_ratio", b"poisson_ratio", "specified_yield_mpa", b"specified_yield_mpa", "youngs_modulus_mpa", b"youngs_modulus_mpa"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bending_capacity_ratio", b"_bending_capacity_ratio", "_exponent", b"_exponent", "_ovality", b"_ovality", "_poisson_ratio", b"_poisson_ratio", "_specified_yield_mpa", b"_specified_yield_mpa", "_youngs_modulus_gpa", b"_youngs_modulus_gpa", "axial_force", b"axial_force", "bending_capacity_ratio", b"bending_capacity_ratio", "exponent", b"exponent", "ovality", b"ovality", "poisson_ratio", b"poisson_ratio", "specified_yield_mpa", b"specified_yield_mpa", "youngs_modulus_gpa", b"youngs_modulus_gpa"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bending_capacity_ratio", b"_bending_capacity_ratio", "_exponent", b"_exponent", "_ovality", b"_ovality", "_poisson_ratio", b"_poisson_ratio", "_specified_yield_mpa", b"_specified_yield_mpa", "_youngs_modulus_mpa", b"_youngs_modulus_mpa", "axial_force", b"axial_force", "bending_capacity_ratio", b"bending_capacity_ratio", "exponent", b"exponent", "ovality", b"ovality", "poisson_ratio", b"poisson_ratio", "specified_yield_mpa", b"specified_yield_mpa", "youngs_modulus_mpa", b"youngs_modulus_mpa"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bending_capacity_ratio: _TypeAlias = _typing.Literal["bending_capacity_ratio"]  # noqa: Y015
     _WhichOneofArgType__bending_capacity_ratio: _TypeAlias = _typing.Literal["_bending_capacity_ratio", b"_bending_capacity_ratio"]  # noqa: Y015
@@ -376,8 +376,8 @@ class TendonResistance(_message.Message):
     _WhichOneofArgType__poisson_ratio: _TypeAlias = _typing.Literal["_poisson_ratio", b"_poisson_ratio"]  # noqa: Y015
     _WhichOneofReturnType__specified_yield_mpa: _TypeAlias = _typing.Literal["specified_yield_mpa"]  # noqa: Y015
     _WhichOneofArgType__specified_yield_mpa: _TypeAlias = _typing.Literal["_specified_yield_mpa", b"_specified_yield_mpa"]  # noqa: Y015
-    _WhichOneofReturnType__youngs_modulus_gpa: _TypeAlias = _typing.Literal["youngs_modulus_gpa"]  # noqa: Y015
-    _WhichOneofArgType__youngs_modulus_gpa: _TypeAlias = _typing.Literal["_youngs_modulus_gpa", b"_youngs_modulus_gpa"]  # noqa: Y015
+    _WhichOneofReturnType__youngs_modulus_mpa: _TypeAlias = _typing.Literal["youngs_modulus_mpa"]  # noqa: Y015
+    _WhichOneofArgType__youngs_modulus_mpa: _TypeAlias = _typing.Literal["_youngs_modulus_mpa", b"_youngs_modulus_mpa"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bending_capacity_ratio) -> _WhichOneofReturnType__bending_capacity_ratio | None: ...
     @_typing.overload
@@ -389,7 +389,7 @@ class TendonResistance(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__specified_yield_mpa) -> _WhichOneofReturnType__specified_yield_mpa | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__youngs_modulus_gpa) -> _WhichOneofReturnType__youngs_modulus_gpa | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__youngs_modulus_mpa) -> _WhichOneofReturnType__youngs_modulus_mpa | None: ...
 
 Global___TendonResistance: _TypeAlias = TendonResistance  # noqa: Y015
 

@@ -260,24 +260,24 @@ class TendonLegs(_message.Message):
     ATTACHMENT_DEPTH_M_FIELD_NUMBER: _builtins.int
     OUTER_DIAMETER_M_FIELD_NUMBER: _builtins.int
     THICKNESS_M_FIELD_NUMBER: _builtins.int
-    DRY_WEIGHT_KN_M_FIELD_NUMBER: _builtins.int
+    DRY_WEIGHT_KN_PER_M_FIELD_NUMBER: _builtins.int
     AXIAL_STIFFNESS_KN_FIELD_NUMBER: _builtins.int
     BENDING_STIFFNESS_KN_M2_FIELD_NUMBER: _builtins.int
     PRETENSION_KN_FIELD_NUMBER: _builtins.int
-    FLEX_JOINT_KN_M_RAD_FIELD_NUMBER: _builtins.int
+    FLEX_JOINT_KN_M_PER_RAD_FIELD_NUMBER: _builtins.int
     DRAG_COEFFICIENT_FIELD_NUMBER: _builtins.int
     INERTIA_COEFFICIENT_FIELD_NUMBER: _builtins.int
     attachment_depth_m: _builtins.float
     outer_diameter_m: _builtins.float
     thickness_m: _builtins.float
-    dry_weight_kn_m: _builtins.float
+    dry_weight_kn_per_m: _builtins.float
     axial_stiffness_kn: _builtins.float
     """EA."""
     bending_stiffness_kn_m2: _builtins.float
     """EI."""
     pretension_kn: _builtins.float
     """Effective tension at the top of each tendon, at mean water level."""
-    flex_joint_kn_m_rad: _builtins.float
+    flex_joint_kn_m_per_rad: _builtins.float
     """Rotational stiffness of the joint at each end."""
     drag_coefficient: _builtins.float
     inertia_coefficient: _builtins.float
@@ -293,17 +293,17 @@ class TendonLegs(_message.Message):
         attachment_depth_m: _builtins.float | None = ...,
         outer_diameter_m: _builtins.float | None = ...,
         thickness_m: _builtins.float | None = ...,
-        dry_weight_kn_m: _builtins.float | None = ...,
+        dry_weight_kn_per_m: _builtins.float | None = ...,
         axial_stiffness_kn: _builtins.float | None = ...,
         bending_stiffness_kn_m2: _builtins.float | None = ...,
         pretension_kn: _builtins.float | None = ...,
-        flex_joint_kn_m_rad: _builtins.float | None = ...,
+        flex_joint_kn_m_per_rad: _builtins.float | None = ...,
         drag_coefficient: _builtins.float | None = ...,
         inertia_coefficient: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_attachment_depth_m", b"_attachment_depth_m", "_axial_stiffness_kn", b"_axial_stiffness_kn", "_bending_stiffness_kn_m2", b"_bending_stiffness_kn_m2", "_drag_coefficient", b"_drag_coefficient", "_dry_weight_kn_m", b"_dry_weight_kn_m", "_flex_joint_kn_m_rad", b"_flex_joint_kn_m_rad", "_inertia_coefficient", b"_inertia_coefficient", "_outer_diameter_m", b"_outer_diameter_m", "_pretension_kn", b"_pretension_kn", "_thickness_m", b"_thickness_m", "attachment_depth_m", b"attachment_depth_m", "axial_stiffness_kn", b"axial_stiffness_kn", "bending_stiffness_kn_m2", b"bending_stiffness_kn_m2", "drag_coefficient", b"drag_coefficient", "dry_weight_kn_m", b"dry_weight_kn_m", "flex_joint_kn_m_rad", b"flex_joint_kn_m_rad", "inertia_coefficient", b"inertia_coefficient", "outer_diameter_m", b"outer_diameter_m", "pretension_kn", b"pretension_kn", "thickness_m", b"thickness_m"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_attachment_depth_m", b"_attachment_depth_m", "_axial_stiffness_kn", b"_axial_stiffness_kn", "_bending_stiffness_kn_m2", b"_bending_stiffness_kn_m2", "_drag_coefficient", b"_drag_coefficient", "_dry_weight_kn_per_m", b"_dry_weight_kn_per_m", "_flex_joint_kn_m_per_rad", b"_flex_joint_kn_m_per_rad", "_inertia_coefficient", b"_inertia_coefficient", "_outer_diameter_m", b"_outer_diameter_m", "_pretension_kn", b"_pretension_kn", "_thickness_m", b"_thickness_m", "attachment_depth_m", b"attachment_depth_m", "axial_stiffness_kn", b"axial_stiffness_kn", "bending_stiffness_kn_m2", b"bending_stiffness_kn_m2", "drag_coefficient", b"drag_coefficient", "dry_weight_kn_per_m", b"dry_weight_kn_per_m", "flex_joint_kn_m_per_rad", b"flex_joint_kn_m_per_rad", "inertia_coefficient", b"inertia_coefficient", "outer_diameter_m", b"outer_diameter_m", "pretension_kn", b"pretension_kn", "thickness_m", b"thickness_m"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_attachment_depth_m", b"_attachment_depth_m", "_axial_stiffness_kn", b"_axial_stiffness_kn", "_bending_stiffness_kn_m2", b"_bending_stiffness_kn_m2", "_drag_coefficient", b"_drag_coefficient", "_dry_weight_kn_m", b"_dry_weight_kn_m", "_flex_joint_kn_m_rad", b"_flex_joint_kn_m_rad", "_inertia_coefficient", b"_inertia_coefficient", "_outer_diameter_m", b"_outer_diameter_m", "_pretension_kn", b"_pretension_kn", "_thickness_m", b"_thickness_m", "attachment_depth_m", b"attachment_depth_m", "axial_stiffness_kn", b"axial_stiffness_kn", "bending_stiffness_kn_m2", b"bending_stiffness_kn_m2", "drag_coefficient", b"drag_coefficient", "dry_weight_kn_m", b"dry_weight_kn_m", "flex_joint_kn_m_rad", b"flex_joint_kn_m_rad", "inertia_coefficient", b"inertia_coefficient", "outer_diameter_m", b"outer_diameter_m", "positions", b"positions", "pretension_kn", b"pretension_kn", "thickness_m", b"thickness_m"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_attachment_depth_m", b"_attachment_depth_m", "_axial_stiffness_kn", b"_axial_stiffness_kn", "_bending_stiffness_kn_m2", b"_bending_stiffness_kn_m2", "_drag_coefficient", b"_drag_coefficient", "_dry_weight_kn_per_m", b"_dry_weight_kn_per_m", "_flex_joint_kn_m_per_rad", b"_flex_joint_kn_m_per_rad", "_inertia_coefficient", b"_inertia_coefficient", "_outer_diameter_m", b"_outer_diameter_m", "_pretension_kn", b"_pretension_kn", "_thickness_m", b"_thickness_m", "attachment_depth_m", b"attachment_depth_m", "axial_stiffness_kn", b"axial_stiffness_kn", "bending_stiffness_kn_m2", b"bending_stiffness_kn_m2", "drag_coefficient", b"drag_coefficient", "dry_weight_kn_per_m", b"dry_weight_kn_per_m", "flex_joint_kn_m_per_rad", b"flex_joint_kn_m_per_rad", "inertia_coefficient", b"inertia_coefficient", "outer_diameter_m", b"outer_diameter_m", "positions", b"positions", "pretension_kn", b"pretension_kn", "thickness_m", b"thickness_m"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__attachment_depth_m: _TypeAlias = _typing.Literal["attachment_depth_m"]  # noqa: Y015
     _WhichOneofArgType__attachment_depth_m: _TypeAlias = _typing.Literal["_attachment_depth_m", b"_attachment_depth_m"]  # noqa: Y015
@@ -313,10 +313,10 @@ class TendonLegs(_message.Message):
     _WhichOneofArgType__bending_stiffness_kn_m2: _TypeAlias = _typing.Literal["_bending_stiffness_kn_m2", b"_bending_stiffness_kn_m2"]  # noqa: Y015
     _WhichOneofReturnType__drag_coefficient: _TypeAlias = _typing.Literal["drag_coefficient"]  # noqa: Y015
     _WhichOneofArgType__drag_coefficient: _TypeAlias = _typing.Literal["_drag_coefficient", b"_drag_coefficient"]  # noqa: Y015
-    _WhichOneofReturnType__dry_weight_kn_m: _TypeAlias = _typing.Literal["dry_weight_kn_m"]  # noqa: Y015
-    _WhichOneofArgType__dry_weight_kn_m: _TypeAlias = _typing.Literal["_dry_weight_kn_m", b"_dry_weight_kn_m"]  # noqa: Y015
-    _WhichOneofReturnType__flex_joint_kn_m_rad: _TypeAlias = _typing.Literal["flex_joint_kn_m_rad"]  # noqa: Y015
-    _WhichOneofArgType__flex_joint_kn_m_rad: _TypeAlias = _typing.Literal["_flex_joint_kn_m_rad", b"_flex_joint_kn_m_rad"]  # noqa: Y015
+    _WhichOneofReturnType__dry_weight_kn_per_m: _TypeAlias = _typing.Literal["dry_weight_kn_per_m"]  # noqa: Y015
+    _WhichOneofArgType__dry_weight_kn_per_m: _TypeAlias = _typing.Literal["_dry_weight_kn_per_m", b"_dry_weight_kn_per_m"]  # noqa: Y015
+    _WhichOneofReturnType__flex_joint_kn_m_per_rad: _TypeAlias = _typing.Literal["flex_joint_kn_m_per_rad"]  # noqa: Y015
+    _WhichOneofArgType__flex_joint_kn_m_per_rad: _TypeAlias = _typing.Literal["_flex_joint_kn_m_per_rad", b"_flex_joint_kn_m_per_rad"]  # noqa: Y015
     _WhichOneofReturnType__inertia_coefficient: _TypeAlias = _typing.Literal["inertia_coefficient"]  # noqa: Y015
     _WhichOneofArgType__inertia_coefficient: _TypeAlias = _typing.Literal["_inertia_coefficient", b"_inertia_coefficient"]  # noqa: Y015
     _WhichOneofReturnType__outer_diameter_m: _TypeAlias = _typing.Literal["outer_diameter_m"]  # noqa: Y015
@@ -334,9 +334,9 @@ class TendonLegs(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__drag_coefficient) -> _WhichOneofReturnType__drag_coefficient | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_weight_kn_m) -> _WhichOneofReturnType__dry_weight_kn_m | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dry_weight_kn_per_m) -> _WhichOneofReturnType__dry_weight_kn_per_m | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__flex_joint_kn_m_rad) -> _WhichOneofReturnType__flex_joint_kn_m_rad | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__flex_joint_kn_m_per_rad) -> _WhichOneofReturnType__flex_joint_kn_m_per_rad | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__inertia_coefficient) -> _WhichOneofReturnType__inertia_coefficient | None: ...
     @_typing.overload
@@ -387,13 +387,13 @@ class TendonRisers(_message.Message):
 
     COUNT_FIELD_NUMBER: _builtins.int
     OUTER_DIAMETER_M_FIELD_NUMBER: _builtins.int
-    WEIGHT_KN_M_FIELD_NUMBER: _builtins.int
+    WEIGHT_KN_PER_M_FIELD_NUMBER: _builtins.int
     TOP_TENSION_KN_FIELD_NUMBER: _builtins.int
     DRAG_COEFFICIENT_FIELD_NUMBER: _builtins.int
     INERTIA_COEFFICIENT_FIELD_NUMBER: _builtins.int
     count: _builtins.int
     outer_diameter_m: _builtins.float
-    weight_kn_m: _builtins.float
+    weight_kn_per_m: _builtins.float
     """In air, with the contents."""
     top_tension_kn: _builtins.float
     """Default, and least: the riser's weight in water."""
@@ -404,14 +404,14 @@ class TendonRisers(_message.Message):
         *,
         count: _builtins.int | None = ...,
         outer_diameter_m: _builtins.float | None = ...,
-        weight_kn_m: _builtins.float | None = ...,
+        weight_kn_per_m: _builtins.float | None = ...,
         top_tension_kn: _builtins.float | None = ...,
         drag_coefficient: _builtins.float | None = ...,
         inertia_coefficient: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_count", b"_count", "_drag_coefficient", b"_drag_coefficient", "_inertia_coefficient", b"_inertia_coefficient", "_outer_diameter_m", b"_outer_diameter_m", "_top_tension_kn", b"_top_tension_kn", "_weight_kn_m", b"_weight_kn_m", "count", b"count", "drag_coefficient", b"drag_coefficient", "inertia_coefficient", b"inertia_coefficient", "outer_diameter_m", b"outer_diameter_m", "top_tension_kn", b"top_tension_kn", "weight_kn_m", b"weight_kn_m"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_count", b"_count", "_drag_coefficient", b"_drag_coefficient", "_inertia_coefficient", b"_inertia_coefficient", "_outer_diameter_m", b"_outer_diameter_m", "_top_tension_kn", b"_top_tension_kn", "_weight_kn_per_m", b"_weight_kn_per_m", "count", b"count", "drag_coefficient", b"drag_coefficient", "inertia_coefficient", b"inertia_coefficient", "outer_diameter_m", b"outer_diameter_m", "top_tension_kn", b"top_tension_kn", "weight_kn_per_m", b"weight_kn_per_m"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_count", b"_count", "_drag_coefficient", b"_drag_coefficient", "_inertia_coefficient", b"_inertia_coefficient", "_outer_diameter_m", b"_outer_diameter_m", "_top_tension_kn", b"_top_tension_kn", "_weight_kn_m", b"_weight_kn_m", "count", b"count", "drag_coefficient", b"drag_coefficient", "inertia_coefficient", b"inertia_coefficient", "outer_diameter_m", b"outer_diameter_m", "top_tension_kn", b"top_tension_kn", "weight_kn_m", b"weight_kn_m"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_count", b"_count", "_drag_coefficient", b"_drag_coefficient", "_inertia_coefficient", b"_inertia_coefficient", "_outer_diameter_m", b"_outer_diameter_m", "_top_tension_kn", b"_top_tension_kn", "_weight_kn_per_m", b"_weight_kn_per_m", "count", b"count", "drag_coefficient", b"drag_coefficient", "inertia_coefficient", b"inertia_coefficient", "outer_diameter_m", b"outer_diameter_m", "top_tension_kn", b"top_tension_kn", "weight_kn_per_m", b"weight_kn_per_m"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__count: _TypeAlias = _typing.Literal["count"]  # noqa: Y015
     _WhichOneofArgType__count: _TypeAlias = _typing.Literal["_count", b"_count"]  # noqa: Y015
@@ -423,8 +423,8 @@ class TendonRisers(_message.Message):
     _WhichOneofArgType__outer_diameter_m: _TypeAlias = _typing.Literal["_outer_diameter_m", b"_outer_diameter_m"]  # noqa: Y015
     _WhichOneofReturnType__top_tension_kn: _TypeAlias = _typing.Literal["top_tension_kn"]  # noqa: Y015
     _WhichOneofArgType__top_tension_kn: _TypeAlias = _typing.Literal["_top_tension_kn", b"_top_tension_kn"]  # noqa: Y015
-    _WhichOneofReturnType__weight_kn_m: _TypeAlias = _typing.Literal["weight_kn_m"]  # noqa: Y015
-    _WhichOneofArgType__weight_kn_m: _TypeAlias = _typing.Literal["_weight_kn_m", b"_weight_kn_m"]  # noqa: Y015
+    _WhichOneofReturnType__weight_kn_per_m: _TypeAlias = _typing.Literal["weight_kn_per_m"]  # noqa: Y015
+    _WhichOneofArgType__weight_kn_per_m: _TypeAlias = _typing.Literal["_weight_kn_per_m", b"_weight_kn_per_m"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__count) -> _WhichOneofReturnType__count | None: ...
     @_typing.overload
@@ -436,7 +436,7 @@ class TendonRisers(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__top_tension_kn) -> _WhichOneofReturnType__top_tension_kn | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__weight_kn_m) -> _WhichOneofReturnType__weight_kn_m | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__weight_kn_per_m) -> _WhichOneofReturnType__weight_kn_per_m | None: ...
 
 Global___TendonRisers: _TypeAlias = TendonRisers  # noqa: Y015
 

@@ -53,7 +53,7 @@ def pile(bottom=(0, 0, 0), top=(0, 0, 60), **sea):
             "nodes": nodes(a=bottom, b=top),
             "members": [tube("a", "b", 1.5)],
             "supports": ["a", "b"],
-            "steel": {"youngs_modulus_mpa": 210e3, "unit_weight_kn_m3": 0},
+            "steel": {"youngs_modulus_mpa": 210e3, "unit_weight_kn_per_m3": 0},
             "sea": water | sea,
         }
     }
@@ -76,7 +76,7 @@ def tripod(**changes):
             "steel": {
                 "youngs_modulus_mpa": 210e3,
                 "yield_strength_mpa": "fy",
-                "unit_weight_kn_m3": 0,
+                "unit_weight_kn_per_m3": 0,
             },
             "compression": {"yield_fraction": 1},
             "deck": {"nodes": ["T"], "weight_mn": "W"},

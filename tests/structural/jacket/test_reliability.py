@@ -227,7 +227,7 @@ def test_sizing_finds_the_closed_form_thickness_and_its_weight(run, model):
         return (300 - (24 + 1.5 * 0.077 * 5 * area(t)) * stress) / math.hypot(30, 3 * stress)
 
     allowed = sizing(min_thickness_m=0.005, max_thickness_m=0.1)
-    answer = run(tripod(sizing=allowed, steel__unit_weight_kn_m3=77, load_model=model))
+    answer = run(tripod(sizing=allowed, steel__unit_weight_kn_per_m3=77, load_model=model))
     thickness = brentq(lambda t: beta(t) - 4.5, 0.005, 0.1)
     assert thickness <= answer["groups"][0]["thickness_m"] <= 1.0002 * thickness
     weights = {"before_mn": 15 * 0.077 * area(), "after_mn": 15 * 0.077 * area(thickness)}

@@ -54,7 +54,7 @@ def test_random_trusses_agree_with_pynite(peers, seed):
         "nodes": nodes(**position),
         "members": members,
         "supports": names[:4],
-        "steel": {"youngs_modulus_mpa": 2e5, "unit_weight_kn_m3": 0},
+        "steel": {"youngs_modulus_mpa": 2e5, "unit_weight_kn_per_m3": 0},
         "point_loads": [
             {"node": n, "x_mn": x, "y_mn": y, "z_mn": z} for n, (x, y, z) in loads.items()
         ],
@@ -176,7 +176,7 @@ def test_marine_growth_adds_drag_weight_and_buoyancy(run):
     ("sea", "own"), list(itertools.product([False, True], [None, False, True]))
 )
 def test_buoyancy_and_weight_by_the_lever_rule(run, sea, own):
-    study = changed(pile(flooded=sea), steel__unit_weight_kn_m3=None)
+    study = changed(pile(flooded=sea), steel__unit_weight_kn_per_m3=None)
     if own is not None:
         study["jacket"]["members"][0]["flooded"] = own
     steel = math.pi / 4 * (D**2 - 1.46**2)

@@ -52,7 +52,7 @@ def message_of(**tendon):
 
 def platform_keys(name="TLP-01"):
     keys = example("study")["tendon"]["platforms"]["TLP-01"]
-    fields = ("outer_diameter_m", "thickness_m", "dry_weight_kn_m", "axial_stiffness_kn")
+    fields = ("outer_diameter_m", "thickness_m", "dry_weight_kn_per_m", "axial_stiffness_kn")
     fields += ("bending_stiffness_kn_m2", "pretension_kn")
     if name == "TLP-02":
         values = (0.8128, 0.04445, 8.29, 22278261, 1649531, 13239)

@@ -123,7 +123,7 @@ def test_steady_wind_gives_the_offset_and_set_down_of_an_elastic_pendulum():
     base_kn, angle = ends[0, 0, 0], math.atan(offset / (973.9 - set_down))
     joint = 1 / (1 / 4200 + 1 / math.sqrt(base_kn * 699_002))
     assert ends[0, 1, 0] == pytest.approx(joint * angle, rel=1e-3)
-    sag = 699_002 * platform.tendons.wet_weight_kn_m * math.sin(angle) / ends[0, 0, 1]
+    sag = 699_002 * platform.tendons.wet_weight_kn_per_m * math.sin(angle) / ends[0, 0, 1]
     assert ends[0, 1, 1] == pytest.approx(sag, rel=2e-3)
 
 

@@ -7,8 +7,8 @@ variables:
 composite:
   materials:
     glass_epoxy:   # or measured: {e1_mpa, e2_mpa, nu12, g12_mpa, xt_mpa, xc_mpa, yt_mpa, yc_mpa, s_mpa}
-      fibre: {modulus_mpa: 72395, poisson_ratio: 0.20, ultimate_strain: 0.0297}
-      matrix: {modulus_mpa: Em, poisson_ratio: 0.38, ultimate_strain: 0.0242, ultimate_shear_strain: 0.075}
+      fibre: {youngs_modulus_mpa: 72395, poisson_ratio: 0.20, ultimate_strain: 0.0297}
+      matrix: {youngs_modulus_mpa: Em, poisson_ratio: 0.38, ultimate_strain: 0.0242, ultimate_shear_strain: 0.075}
       fibre_fraction: f
   laminate:
     code: "[+-55]3"   # keep the quotes; angles run from the axis, the innermost ply first

@@ -36,11 +36,11 @@ tendon:
         attachment_depth_m: 26
         outer_diameter_m: 1.1
         thickness_m: 0.052
-        dry_weight_kn_m: 13.2
+        dry_weight_kn_per_m: 13.2
         axial_stiffness_kn: 3.55e7
         bending_stiffness_kn_m2: 4.9e6
         pretension_kn: 27000      # of each, at the top
-        flex_joint_kn_m_rad: 8000
+        flex_joint_kn_m_per_rad: 8000
         drag_coefficient: 1.2
         inertia_coefficient: 2
       # Strip theory is used unless `hydrodynamics` names WAMIT files or capytaine.
@@ -48,7 +48,7 @@ tendon:
     exponent: 2.4                 # take it from your own basis of design
     bending_capacity_ratio: 1     # Mc over the plastic moment
     specified_yield_mpa: 415
-    youngs_modulus_gpa: 207
+    youngs_modulus_mpa: 207000
     poisson_ratio: 0.3
     ovality: 0.0025
   uncertainty: {environmental_load: waves, tension_capacity: capacity, yield_strength_mpa: Fy}

@@ -2,7 +2,8 @@
 
 An instruction is [op, target, a, b, c, extra], with registers as target, a, b and c. Each operand
 enters as register * scale + offset, rounded twice, just as two separate instructions would be.
-A target is never one of its own operands, or the loop would not vectorise.
+A target is never one of its own operands, or the loop would not vectorise. The last register is
+spare, for use within an instruction.
 """
 
 import math
@@ -18,7 +19,8 @@ from designpoint.core.kernels.elementary import (
     bits_of,
     fast_exp,
     fast_log,
-    multiply_add,
+    float_of,
+    quintic,
     shifted_sine,
 )
 from designpoint.core.kernels.scalar import evaluate
@@ -104,17 +106,15 @@ def _look_up(registers: Floats, row: Ints, affine: Floats, count: np.uint64, tab
     target, a, _, _ = _operand_registers(row)
     scale, offset = affine[0], affine[1]
     # The first loop vectorises. The second cannot, so it is left only the loads and the sums.
+    spare = np.uint64(registers.shape[0] - 1)
     for i in range(count):
         x = registers[a, i] * scale + offset
-        registers[target, i] = (x + TABLE_REACH) * TABLE_DENSITY if abs(x) < _INSIDE else math.nan
-    for i in range(count):
-        position = registers[target, i]
+        position = (x + TABLE_REACH) * TABLE_DENSITY if abs(x) < _INSIDE else math.nan
         rounded = position + elementary.ROUNDER
-        t = position - (rounded - elementary.ROUNDER)
-        piece = table[np.uint64(bits_of(rounded) & (PIECES - 1))]
-        high = multiply_add(multiply_add(piece[0], t, piece[1]), t, piece[2])
-        low = multiply_add(multiply_add(piece[3], t, piece[4]), t, piece[5])
-        registers[target, i] = multiply_add(high, t * t * t, low)
+        registers[target, i] = position - (rounded - elementary.ROUNDER)
+        registers[spare, i] = float_of((bits_of(rounded) & (PIECES - 1)) * 6)
+    for i in range(count):
+        registers[target, i] = quintic(table, bits_of(registers[spare, i]), registers[target, i])
 
 
 @part
@@ -187,28 +187,39 @@ def run_tape(
     affine: Floats,
     tables: Floats,
     registers: Floats,
-    points: Floats,
+    centres: Floats,
+    offsets: Floats,
     key: np.uint64,
     start: int,
     outputs: Floats,
 ) -> None:
-    """Fill outputs[column, sample], at `points` or, if that has no rows, at fresh draws."""
-    total = outputs.shape[1]
-    for first in range(0, total, BLOCK):
-        count, base = np.uint64(min(BLOCK, total - first)), np.uint64(first)
-        for step in range(code.shape[0]):
-            row = code[step]
-            target, a, _, _ = _operand_registers(row)
-            if row[0] == OUTPUT:
-                column, scale, offset = np.uint64(row[5]), affine[step, 0], affine[step, 1]
-                for i in range(count):
-                    outputs[column, base + i] = registers[a, i] * scale + offset
-            elif row[0] != INPUT:
-                _execute(registers, row, affine[step], count, tables)
-            elif points.shape[0] == 0:
-                draw_pair(key, row[5], start + first, count, registers[target], registers[a])
-            else:
-                left, right = 2 * row[5], min(2 * row[5] + 1, points.shape[1] - 1)
-                for i in range(count):
-                    registers[target, i] = points[base + i, np.uint64(left)]
-                    registers[a, i] = points[base + i, np.uint64(right)]
+    """Fill outputs[column, centre, sample], at each centre plus each of the offsets.
+
+    With no rows of offsets, the samples are fresh draws instead.
+    """
+    total = outputs.shape[2]
+    for centre in range(outputs.shape[1]):
+        for first in range(0, total, BLOCK):
+            count, base = np.uint64(min(BLOCK, total - first)), np.uint64(first)
+            for step in range(code.shape[0]):
+                row = code[step]
+                target, a, _, _ = _operand_registers(row)
+                if row[0] == OUTPUT:
+                    column, scale, offset = (
+                        outputs[row[5], centre],
+                        affine[step, 0],
+                        affine[step, 1],
+                    )
+                    for i in range(count):
+                        column[base + i] = registers[a, i] * scale + offset
+                elif row[0] != INPUT:
+                    _execute(registers, row, affine[step], count, tables)
+                elif offsets.shape[0] == 0:
+                    draw_pair(key, row[5], start + first, count, registers[target], registers[a])
+                else:
+                    left = np.uint64(2 * row[5])
+                    right = np.uint64(min(2 * row[5] + 1, offsets.shape[1] - 1))
+                    at_left, at_right = centres[centre, left], centres[centre, right]
+                    for i in range(count):
+                        registers[target, i] = at_left + offsets[base + i, left]
+                        registers[a, i] = at_right + offsets[base + i, right]

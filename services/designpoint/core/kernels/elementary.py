@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
+from designpoint.core.arrays import Floats
 from designpoint.core.kernels.compiler import inlined
 
 EXP_RANGE = 708.0
@@ -42,19 +44,48 @@ def _bitcast(source: Any, target: Any) -> Callable[[Any], Any]:
     return intrinsic(typer)
 
 
+def _fused(builder: Any, suffix: str, x: Any, y: Any, z: Any) -> Any:
+    kind = ir.FunctionType(x.type, [x.type] * 3)
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.{suffix}")
+    return builder.call(function, [x, y, z])
+
+
 def _multiply_add(_context: Any, _x: Any, _y: Any, _z: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        double = ir.DoubleType()
-        kind = ir.FunctionType(double, [double] * 3)
-        fused = builder.module.declare_intrinsic("llvm.fmuladd", [double], kind)
-        return builder.call(fused, arguments)
+        return _fused(builder, "f64", *arguments)
 
     return types.float64(types.float64, types.float64, types.float64), emit
+
+
+def _quintic(_context: Any, table: Any, _first: Any, _t: Any) -> Any:
+    """The quintic in t whose coefficients, highest power first, begin at table.flat[first].
+
+    Its odd and even halves run side by side, which halves the loads.
+    """
+
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        array, first, t = arguments
+        double, index = ir.DoubleType(), ir.IntType(32)
+        pair = ir.VectorType(double, 2)
+        data = builder.gep(context.make_array(table)(context, builder, array).data, [first])
+        pairs = builder.bitcast(data, pair.as_pointer())
+        square = pair(ir.Undefined)
+        for lane in range(2):
+            square = builder.insert_element(square, t, index(lane))
+        square = builder.fmul(square, square)
+        total, *rest = (builder.load(builder.gep(pairs, [index(k)]), align=8) for k in range(3))
+        for coefficients in rest:
+            total = _fused(builder, "v2f64", total, square, coefficients)
+        odd, even = (builder.extract_element(total, index(lane)) for lane in range(2))
+        return _fused(builder, "f64", odd, t, even)
+
+    return types.float64(table, types.int64, types.float64), emit
 
 
 bits_of = _bitcast(types.float64, types.int64)
 float_of = _bitcast(types.int64, types.float64)
 multiply_add: Callable[[float, float, float], float] = intrinsic(_multiply_add)
+quintic: Callable[[Floats, int, float], float] = intrinsic(_quintic)
 
 
 @inlined

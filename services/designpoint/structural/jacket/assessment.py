@@ -144,4 +144,6 @@ def _member(analysis: Analysis, ratings: Mapping[Mode, Rating], m: int) -> Membe
 
 
 def _steel_weight_mn(study: Study) -> float:
-    return steel_volume_m3(study.jacket.frame) * study.jacket.steel.unit_weight_kn_m3 * MN_PER_KN
+    return (
+        steel_volume_m3(study.jacket.frame) * study.jacket.steel.unit_weight_kn_per_m3 * MN_PER_KN
+    )

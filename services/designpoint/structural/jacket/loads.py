@@ -38,7 +38,7 @@ CASES = (
 INERTIA, DRAG = CASES.index("inertia"), CASES.index("drag")
 
 _ONLY_IN_FACTORS = (
-    *("weight_mn", "buoyancy_kn_m3", "water_density_kg_m3"),
+    *("weight_mn", "buoyancy_kn_per_m3", "water_density_kg_m3"),
     *("speed_m_s", "area_m2", "shape_coefficient", "air_density_kg_m3"),
 )
 
@@ -52,8 +52,8 @@ def load_factors(jacket: Jacket) -> list[Scalar]:
             wind.air_density_kg_m3 * wind.shape_coefficient * wind.area_m2 / 2 * wind.speed_m_s**2
         )
     return [
-        jacket.steel.unit_weight_kn_m3 * MN_PER_KN,
-        jacket.site.buoyancy_kn_m3 * MN_PER_KN,
+        jacket.steel.unit_weight_kn_per_m3 * MN_PER_KN,
+        jacket.site.buoyancy_kn_per_m3 * MN_PER_KN,
         1.0,
         jacket.topside.weight_mn,
         1.0,

@@ -49,7 +49,7 @@ class Frame:
 @dataclass(frozen=True, eq=False)
 class Steel:
     youngs_modulus_mpa: float
-    unit_weight_kn_m3: float
+    unit_weight_kn_per_m3: float
     # For each member.
     yield_strength_mpa: Floats
     effective_length_factor: Floats
@@ -84,7 +84,7 @@ class Site:
     """What the sea does to members even when it is calm."""
 
     depth_m: float
-    buoyancy_kn_m3: float
+    buoyancy_kn_per_m3: float
     diameter_factor: float
     # A row for each zone: bottom z, top z, thickness, density.
     growth: Floats

@@ -58,7 +58,7 @@ def read_environment(
         values.mistakes.add("nodes", f"z is measured up from the seabed, but {lowest}")
     site = Site(
         depth,
-        number("buoyancy_kn_m3", NOT_NEGATIVE, density * (GRAVITY_M_S2 / 1000)),
+        number("buoyancy_kn_per_m3", NOT_NEGATIVE, density * (GRAVITY_M_S2 / 1000)),
         number("diameter_factor", POSITIVE, 1.0),
         _growth(sea, values),
         _strip_m(frame, storm, depth, values) if moving else 1e12,

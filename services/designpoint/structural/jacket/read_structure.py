@@ -102,7 +102,11 @@ def read_steel(study: JacketStudy, values: Quantities) -> Steel:
         fraction = values.section(study.compression, "compression", "steel")(rule, FRACTION)
     modulus = number("youngs_modulus_mpa", POSITIVE)
     return Steel(
-        modulus, number("unit_weight_kn_m3", NOT_NEGATIVE, _STEEL_KN_M3), own[0], own[1], fraction
+        modulus,
+        number("unit_weight_kn_per_m3", NOT_NEGATIVE, _STEEL_KN_M3),
+        own[0],
+        own[1],
+        fraction,
     )
 
 

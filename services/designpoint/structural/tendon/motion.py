@@ -46,7 +46,7 @@ class Legs(NamedTuple):
     added_mass_t_m: float
     drag_t_m2: float
     bending_stiffness_kn_m2: float
-    flex_joint_kn_m_rad: float
+    flex_joint_kn_m_per_rad: float
 
 
 class Strips(NamedTuple):
@@ -241,7 +241,7 @@ def tendon_forces(legs: Legs, tendon: int, states: Floats, middle_current: Float
     forces = np.empty((2, 3, len(states)))
     r = _row(legs.fairleads, tendon)
     sideways_t_m = legs.mass_t_m + legs.added_mass_t_m
-    weight_kn_m = legs.weight_kn / legs.length_m
+    weight_kn_per_m = legs.weight_kn / legs.length_m
     for t in range(len(states)):
         axes = _hull_axes(states[t, 0])
         _, along, tension = _stretched(legs, r, states[t, 0], axes)
@@ -259,8 +259,8 @@ def tendon_forces(legs: Legs, tendon: int, states: Floats, middle_current: Float
         forces[1, 2, t] = _end_moment(legs, _cross(along, axes[2]), top)
         ux, uy = middle_current[0] - v[0] / 2, middle_current[1] - v[1] / 2
         drag = legs.drag_t_m2 * math.sqrt(ux**2 + uy**2)
-        qx = drag * ux - sideways_t_m * a[0] / 2 + weight_kn_m * along[0]
-        qy = drag * uy - sideways_t_m * a[1] / 2 + weight_kn_m * along[1]
+        qx = drag * ux - sideways_t_m * a[0] / 2 + weight_kn_per_m * along[0]
+        qy = drag * uy - sideways_t_m * a[1] / 2 + weight_kn_per_m * along[1]
         # A taut string's curvature is load over tension; a slack one bends as a simple beam.
         beam_kn = 8 * legs.bending_stiffness_kn_m2 / legs.length_m**2
         curvature = math.sqrt(qx**2 + qy**2) / (middle + beam_kn)
@@ -272,5 +272,5 @@ def tendon_forces(legs: Legs, tendon: int, states: Floats, middle_current: Float
 def _end_moment(legs: Legs, sine: Triple, tension: float) -> float:
     """The flex joint in series with the end of a long beam in tension, which has sqrt(T EI)."""
     beam = math.sqrt(tension * legs.bending_stiffness_kn_m2)
-    joint = legs.flex_joint_kn_m_rad
+    joint = legs.flex_joint_kn_m_per_rad
     return math.asin(min(_norm(sine), 1.0)) * joint * beam / (joint + beam) if joint else 0.0

@@ -19,7 +19,7 @@ class Resistance:
     exponent: Annotated[float, Within(1, 4)]
     bending_capacity_ratio: Annotated[float, Within(0.1, 2)]
     specified_yield_mpa: Annotated[float, STRESS]
-    youngs_modulus_gpa: Annotated[float, Within(10, 1000)]
+    youngs_modulus_mpa: Annotated[float, Within(1e4, 1e6)]
     poisson_ratio: Annotated[float, Within(0, 0.5)]
     ovality: Annotated[float, Within(1e-5, 0.1)]
     axial_force: str = "effective"
@@ -72,7 +72,7 @@ class Pipe:
     @property
     def elastic_collapse_mpa(self) -> float:
         steel = self.resistance
-        return 2e3 * steel.youngs_modulus_gpa / self.slenderness**3 / (1 - steel.poisson_ratio**2)
+        return 2 * steel.youngs_modulus_mpa / self.slenderness**3 / (1 - steel.poisson_ratio**2)
 
     def collapse_mpa(self, yield_mpa: Any) -> Any:
         """The smaller root of (pc - pe)(pc - pp) = 3 ovality (D/t) pc pe."""

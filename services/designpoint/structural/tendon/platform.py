@@ -166,11 +166,11 @@ class Tendons(Line):
     positions: Annotated[tuple[Point, ...], Count(3, 64)]
     attachment_depth_m: Annotated[float, Within(0, 1000)]
     thickness_m: Annotated[float, THICKNESS]
-    dry_weight_kn_m: Annotated[float, Within(0.001, 200)]
+    dry_weight_kn_per_m: Annotated[float, Within(0.001, 200)]
     axial_stiffness_kn: Annotated[float, Within(1e3, 1e9)]
     bending_stiffness_kn_m2: Annotated[float, Within(0.001, 1e9)]
     pretension_kn: Annotated[float, Within(1, 1e6)]
-    flex_joint_kn_m_rad: Annotated[float, Within(0, 1e9)]
+    flex_joint_kn_m_per_rad: Annotated[float, Within(0, 1e9)]
 
     def conflicts(self) -> Conflicts:
         if self.thickness_m > self.outer_diameter_m / 4:
@@ -186,27 +186,27 @@ class Tendons(Line):
         return np.array([[p.x_m, p.y_m, -self.attachment_depth_m] for p in self.positions], float)
 
     @property
-    def wet_weight_kn_m(self) -> float:
-        return self.dry_weight_kn_m - self.buoyancy_kn_m
+    def wet_weight_kn_per_m(self) -> float:
+        return self.dry_weight_kn_per_m - self.buoyancy_kn_m
 
     @property
     def mass_t_m(self) -> float:
-        return self.dry_weight_kn_m / GRAVITY_M_S2
+        return self.dry_weight_kn_per_m / GRAVITY_M_S2
 
 
 @dataclass(frozen=True, kw_only=True)
 class Risers(Line):
     count: Annotated[int, Within(1, 200)]
-    weight_kn_m: Annotated[float, Within(0.001, 200)]
+    weight_kn_per_m: Annotated[float, Within(0.001, 200)]
     top_tension_kn: Annotated[float | None, Within(0, 1e6)] = None
 
     @property
-    def wet_weight_kn_m(self) -> float:
-        return self.weight_kn_m - self.buoyancy_kn_m
+    def wet_weight_kn_per_m(self) -> float:
+        return self.weight_kn_per_m - self.buoyancy_kn_m
 
     @property
     def mass_t_m(self) -> float:
-        return self.weight_kn_m / GRAVITY_M_S2
+        return self.weight_kn_per_m / GRAVITY_M_S2
 
 
 @dataclass(frozen=True)
@@ -282,7 +282,7 @@ class Platform:
     @property
     def tendon_weight_kn(self) -> float:
         """Of one, in water."""
-        return self.tendons.wet_weight_kn_m * self.tendon_length_m
+        return self.tendons.wet_weight_kn_per_m * self.tendon_length_m
 
     @property
     def tendon_stiffness_kn_m(self) -> float:
@@ -292,7 +292,7 @@ class Platform:
     def riser_weight_kn(self) -> float:
         """Of all, in water."""
         risers = self.risers
-        return risers.count * risers.wet_weight_kn_m * self.water_depth_m if risers else 0.0
+        return risers.count * risers.wet_weight_kn_per_m * self.water_depth_m if risers else 0.0
 
     @property
     def riser_tension_kn(self) -> float:

@@ -188,7 +188,7 @@ def legs_of(platform: Platform) -> motion.Legs:
         tendons.added_mass_t_m,
         tendons.drag_t_m2,
         float(tendons.bending_stiffness_kn_m2),
-        float(tendons.flex_joint_kn_m_rad),
+        float(tendons.flex_joint_kn_m_per_rad),
     )
 
 

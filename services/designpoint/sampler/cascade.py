@@ -16,7 +16,7 @@ _KEPT_FAILURES = 500
 
 
 @dataclass(frozen=True)
-class Descent:
+class Cascade:
     # Zero if the levels never reached the threshold.
     probability: float
     threshold: float
@@ -28,9 +28,9 @@ class Descent:
     points: Floats
 
 
-def descend(
+def run_cascade(
     evaluator: Evaluator, per_level: int, floor: float, key: int, give_up_below: float = 0.0
-) -> Descent:
+) -> Cascade:
     """Descend to g = 0 or, if `floor` is positive, to the level of that probability."""
     rng = np.random.default_rng(key)
     count = per_level // _CHAIN_LENGTH
@@ -61,4 +61,4 @@ def descend(
     invalid = np.flatnonzero(g == -math.inf)
     kept = points[np.concatenate([invalid[:1], hits[:_KEPT_FAILURES]])]
     probability *= len(hits) / len(g)
-    return Descent(probability, target, level, evaluations, len(hits), len(invalid), kept)
+    return Cascade(probability, target, level, evaluations, len(hits), len(invalid), kept)

@@ -1,0 +1,121 @@
+"""A sweep solves its plain cases together. No answer may differ from that of the case alone."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+
+from designpoint.solver.plain_cases import PlainCases
+from tests.problems import LITERATURE, invent, literature_study, normal, standard_normals
+
+
+def swept(study, values):
+    return study | {"constants": {"c": 0}, "sweep": {"grid": {"c": list(map(float, values))}}}
+
+
+@pytest.fixture
+def solved_together(monkeypatch):
+    """Collects, for each run of cases, which were plain."""
+    seen, solve = [], PlainCases.solve
+
+    def watched(*arguments):
+        results = solve(*arguments)
+        seen.append(sorted(results))
+        return results
+
+    monkeypatch.setattr(PlainCases, "solve", watched)
+    return seen
+
+
+def numbers(result):
+    return [x for each in result["form"]["variables"] for key, x in each.items() if key != "name"]
+
+
+def doubts(result):
+    """A ring of design points is counted differently from each start, so figures are left out."""
+    return result["status"], [re.sub(r"\d+", "", warning) for warning in result["warnings"]]
+
+
+def assert_same_as_alone(run, study, values, method):
+    for case in run(swept(study, values), method)["sweep"]:
+        (together,) = case["results"]
+        (alone,) = run(study | {"constants": case["constants"]}, method)["results"]
+        assert doubts(together) == doubts(alone)
+        assert together["beta"] == pytest.approx(alone["beta"], abs=1e-4)
+        if "form" in alone and not alone["warnings"] and len(alone["form"]["design_points"]) == 1:
+            assert len(together["form"]["design_points"]) == 1
+            assert numbers(together) == pytest.approx(numbers(alone), rel=2e-3, abs=1e-4)
+
+
+@pytest.mark.parametrize("search", ["local", "global"])
+def test_a_paraboloid_on_both_sides_of_the_origin(run, solved_together, search):
+    study = {
+        "variables": standard_normals(3),
+        "limit_state": "c - u1 + 0.02*u2^2 + 0.03*u3^2",
+        "methods": [{"method": "sorm", "search": search}],
+    }
+    betas = np.linspace(-2.02, 5, 120)
+    results = [case["results"][0] for case in run(swept(study, betas))["sweep"]]
+    assert sum(map(len, solved_together)) == 120
+    for beta, result in zip(betas, results, strict=True):
+        assert result["form"]["beta"] == pytest.approx(beta, abs=1e-6)
+        assert result["sorm"]["curvatures"] == pytest.approx([0.04, 0.06])
+        assert result["form"]["history"][-1]["beta"] == pytest.approx(beta, abs=1e-5)
+    starts = [result["form"]["history"][0] for result in results[:2]]
+    assert [starts[0]["g"], starts[1]["beta"]] == pytest.approx([betas[0], betas[0]])
+
+
+def test_sensitivities_of_correlated_normals(run, solved_together):
+    study = {
+        "variables": {"idle": normal(0, 1), "r": normal(9, 1), "s": normal(2, 0.5)},
+        "correlations": [{"between": ["r", "s"], "rho": 0.4}],
+        "limit_state": "r - c*s",
+    }
+    for case in run(swept(study, [1, 2, 3, 4, 6]), "form")["sweep"]:
+        c, form = case["constants"]["c"], case["results"][0]["form"]
+        std = math.sqrt(1 + 0.25 * c * c - 0.4 * c)
+        assert form["beta"] == pytest.approx((9 - 2 * c) / std)
+        assert [v["dbeta_dmean"] for v in form["variables"]] == pytest.approx(
+            [0, 1 / std, -c / std]
+        )
+        by_std = -form["beta"] * (1 - 0.2 * c) / std**2
+        assert form["variables"][1]["dbeta_dstd"] == pytest.approx(by_std, abs=1e-6)
+    assert solved_together == [[0, 1, 2, 3, 4]]
+
+
+@pytest.mark.parametrize(
+    ("limit_state", "values"),
+    [
+        # The design point turns into a saddle between two others.
+        ("3 - u1 - c*u2^2", [0, 0.05, 0.15, 0.2, 0.5, 0]),
+        # A second region comes nearer than the one that the warm start follows.
+        ("(3 - u1)*(c + u1)", [40, 20, 4, 3.1, 2, 1]),
+        # No number at the origin, then none close to it, then none far out.
+        ("2.5 - u1 + 0*sqrt(c + u2)", [-1, 0.5, 1, 5, 50]),
+        ("3 - u1 - 1e-3/(c - u2)", [100, 50, 4, 2, 1]),
+        # The surface only touches zero, or is never reached.
+        ("(u1 - 2)^2 + c + 0*u2", [-1, -0.1, 0, 0.1, 1]),
+        ("c - u1 + 0*u2", [-1, 0, 1e-9, 1, 39]),
+        ("3 - (u1 + 0.1*u2)^c", [1, 2, 3, 1.5]),
+        ("c*(2 - u1 - 0.1*u2)", [1e-200, 1e200, -1, 0, 1]),
+    ],
+)
+@pytest.mark.parametrize("method", ["form", "sorm"])
+def test_what_is_not_plain_gets_the_full_search(run, limit_state, values, method):
+    study = {"variables": standard_normals(2), "limit_state": limit_state}
+    assert_same_as_alone(run, study, values, method)
+
+
+@pytest.mark.parametrize("name", LITERATURE)
+def test_problems_from_the_literature(run, name):
+    study = literature_study(name)
+    study["limit_state"] = f"({study['limit_state']}) - c"
+    assert_same_as_alone(run, study, [0, 0.01, -0.01, 0.1], "form")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_invented_problems(run, seed):
+    study = invent(seed).study
+    study["limit_state"] = f"({study['limit_state']}) - c"
+    assert_same_as_alone(run, study, [0, 0.05, -0.05, 0.2], "form")
