@@ -1,6 +1,7 @@
 """The peers, each set up to be as fast as it fairly can be."""
 
 import contextlib
+import functools
 import io
 import math
 import re
@@ -82,7 +83,7 @@ class OpenTurns:
         return algorithm.getResult().getProbabilityEstimate()
 
     def form(self, threshold=0.0, start=None):
-        """By Abdo-Rackwitz, its quickest solver here. Gives beta and the design point."""
+        """By Abdo-Rackwitz, which needs the fewest iterations. Gives beta and the design point."""
         solver = ot.AbdoRackwitz()
         solver.setStartingPoint(self.mean if start is None else start)
         event = (
@@ -92,6 +93,18 @@ class OpenTurns:
         algorithm.run()
         result = algorithm.getResult()
         return result.getGeneralisedReliabilityIndex(), result.getPhysicalSpaceDesignPoint()
+
+    def bare_search(self):
+        """Only the optimiser, on a transformation built beforehand. It gives nothing but beta."""
+        solver = ot.AbdoRackwitz(ot.NearestPointProblem(self._in_standard_space, 0.0))
+        solver.setStartingPoint(ot.Point(self.law.getDimension()))
+        solver.run()
+        return solver.getResult().getOptimalPoint().norm()
+
+    @functools.cached_property
+    def _in_standard_space(self):
+        to_physical = self.law.getInverseIsoProbabilisticTransformation()
+        return ot.ComposedFunction(self.output.getFunction(), to_physical)
 
     def subset(self, seed, per_level=10_000):
         """Pf, its 95% interval, and the cov that OpenTURNS claims."""

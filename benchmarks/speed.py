@@ -1,4 +1,4 @@
-"""designpoint beside OpenTURNS, Pystra and NumPy: `make bench`. Takes about five minutes.
+"""designpoint beside OpenTURNS, Pystra and NumPy: `make bench`. Takes about eight minutes.
 
 Rivals take turns, each figure is a median, and a run stops if two answers disagree.
 """
@@ -20,11 +20,13 @@ from designpoint.client.gateway import connect
 from designpoint.core.block_tape import BlockTape
 from designpoint.core.errors import Mistakes
 from designpoint.core.expr import symbol
+from designpoint.core.methods import Method, MethodName, Search
 from designpoint.core.monitor import Unwatched
-from designpoint.core.problem import Space
+from designpoint.core.problem import Problem, Space
 from designpoint.core.scope import Scope
 from designpoint.rpc.call import Call
 from designpoint.rpc.models import joint_from
+from designpoint.solver.analysis import solve
 from designpoint.solver.hlrf import descend
 from designpoint.solver.surface import Exact, Meter
 from designpoint.v1.results_pb2 import STATUS_OK
@@ -44,6 +46,16 @@ PROBLEMS |= {name: literature_study(name) for name in ("rp38", "damped_oscillato
 BRACE = PROBLEMS["brace"]
 
 
+def joint_and_limit_state(study, peers):
+    """For a study without constants."""
+    message = prepared(study).message
+    request = FitRequest(variables=message.variables, correlations=message.correlations)
+    joint = joint_from(peers.invoke(request, FitResponse, Call()).joint)
+    steps = {"definitions": list(study["definitions"].items())}
+    scope = Scope.resolve(frozenset(joint.names), steps, Mistakes())
+    return joint, scope.expression(study["limit_state"])
+
+
 def monte_carlo_rates(name, run, peers):
     """Samples a second of each rival, on one thread. Ours is a whole study through the gateway."""
     study, source = PROBLEMS[name], prepared(PROBLEMS[name])
@@ -54,7 +66,7 @@ def monte_carlo_rates(name, run, peers):
         "OpenTURNS": 500 // n * 10_000,
         "NumPy": 4000 // n * 8192,
     }
-    counts |= {"Pystra": max(15 // n, 1) * 1000, "draws alone": 4000 // n * 32768}
+    counts |= {"Pystra": max(15 // n, 1) * 1000, "draws alone": 4000 // n * 65536}
     # Its one output needs every draw to be made, and nothing else.
     names = [str(i) for i in range(n)]
     drawing = BlockTape.compile([sum(symbol(each) for each in names[::2])], names)
@@ -65,7 +77,7 @@ def monte_carlo_rates(name, run, peers):
         "NumPy": lambda count: rivals.numpy_monte_carlo(name, study, correlation, count),
         "Pystra": lambda count: rivals.pystra_monte_carlo(name, study, count),
         "draws alone": lambda count: [
-            drawing.draw(1, i, 32768)[0, 0] for i in range(0, count, 32768)
+            drawing.draw(1, i, 65536)[0, 0] for i in range(0, count, 65536)
         ],
     }
     seconds = interleaved({k: lambda k=k: found.update({k: works[k](counts[k])}) for k in works})
@@ -103,36 +115,36 @@ def scaling(samples, ray):
 
 
 def one_search(peers, openturns):
-    """iHL-RF from the origin on a compiled tape, against FORM on a prepared event."""
-    message = prepared(BRACE).message
-    request = FitRequest(variables=message.variables, correlations=message.correlations)
-    joint = joint_from(peers.invoke(request, FitResponse, Call()).joint)
-    scope = Scope.resolve(
-        frozenset(joint.names), {"": list(BRACE["definitions"].items())}, Mistakes()
-    )
-    tape = Space(joint, joint.names).derivative_tape(scope.expression(BRACE["limit_state"]))
-    surface, origin = Exact(tape, Meter(Unwatched())), np.zeros((1, len(joint.names)))
+    """Seconds for the search alone, and for a whole result from the expression, on both sides."""
+    joint, g = joint_and_limit_state(BRACE, peers)
+    surface = Exact(Space(joint, joint.names).derivative_tape(g), Meter(Unwatched()))
+    origin, problem = np.zeros((1, len(joint.names))), Problem(joint, {"g": g}, "g")
     # OpenTURNS's default tolerances are 1e-5.
-    assert (
-        abs(np.linalg.norm(descend(surface, origin, 1e-5, 200)[0].u) - openturns.form()[0]) < 1e-4
-    )
-    works = {
-        "designpoint": lambda: [descend(surface, origin, 1e-5, 200) for _ in range(200)],
-        "OpenTURNS": lambda: [openturns.form() for _ in range(200)],
+    local = Method(MethodName.FORM, search=Search.LOCAL, tolerance=1e-5)
+    betas = {
+        "search": lambda: np.linalg.norm(descend(surface, origin, 1e-5, 200)[0].u),
+        "result": lambda: solve(problem, local, Unwatched()).beta,
+        "their search": openturns.bare_search,
+        "their FORM": lambda: openturns.form()[0],
     }
-    return {rival: seconds / 200 for rival, seconds in interleaved(works).items()}
+    assert np.ptp([beta() for beta in betas.values()]) < 1e-4
+    works = {name: lambda f=f: [f() for _ in range(200)] for name, f in betas.items()}
+    return {name: seconds / 200 for name, seconds in interleaved(works).items()}
 
 
 def sweep(run, openturns):
     """Both start each search from the last design point."""
     levels = np.linspace(-10, 10, 1000).tolist()
-    study = BRACE | {"constants": {"level": 0}, "limit_state": BRACE["limit_state"] + " - level"}
-    study["sweep"] = {"grid": {"level": levels}}
+    study = BRACE | {"constants": {"c": 0}, "sweep": {"grid": {"c": levels}}}
+    shifted = study | {"limit_state": BRACE["limit_state"] + " - c"}
+    # The same betas, from a constant that moves a distribution: the stress has 70.112 deck/60.
+    deck = BRACE["variables"]["deck"] | {"mean": "60 + c*60/70.112"}
+    studies = {
+        "global": shifted | {"methods": "form"},
+        "local": shifted | {"methods": [{"method": "form", "search": "local"}]},
+        "mean": study | {"variables": BRACE["variables"] | {"deck": deck}, "methods": "form"},
+    }
     found = {}
-
-    def ours(search):
-        source = prepared(study | {"methods": [{"method": "form", "search": search}]})
-        return lambda: found.update({search: run(source)})
 
     def loop():
         found["loop"], point = [], None
@@ -140,11 +152,12 @@ def sweep(run, openturns):
             beta, point = openturns.form(level, point)
             found["loop"].append(beta)
 
-    seconds = interleaved({"local": ours("local"), "global": ours("global"), "OpenTURNS": loop}, 3)
-    for search in ("local", "global"):
-        np.testing.assert_allclose(
-            [case.results[0].beta for case in found[search].sweep], found["loop"], atol=1e-4
-        )
+    sources = {name: prepared(each) for name, each in studies.items()}
+    works = {name: lambda name=name: found.update({name: run(sources[name])}) for name in sources}
+    seconds = interleaved(works | {"OpenTURNS": loop}, 3)
+    for name in sources:
+        betas = [case.results[0].beta for case in found[name].sweep]
+        np.testing.assert_allclose(betas, found["loop"], atol=1e-4)
     return seconds
 
 
@@ -195,79 +208,87 @@ def plot(rates, path):
     figure.savefig(path, dpi=130)
 
 
-def main():
-    with embedded(threads=1) as run, connect(None) as peers:
-        rates = {name: monte_carlo_rates(name, run, peers) for name in PROBLEMS}
-        openturns = rivals.OpenTurns(BRACE, rivals.normal_correlation(BRACE, peers))
-        search, swept = one_search(peers, openturns), sweep(run, openturns)
-        auto = [time_to_one_percent(name, run, peers) for name in LITERATURE]
-    brace, started = rates["brace"], start_up()
-    flags = ("run", str(EXAMPLES / "jacket-brace.yaml"), "--method", "monte_carlo", "--samples")
-    small, large = (peak_mib(*flags, samples) for samples in ("1e7", "1e9"))
-
-    solving = [ours for ours, _ in auto]
-
+def sampling_rows(rates):
     def lead(name, rival):
         return rates[name]["designpoint"] / rates[name][rival]
 
-    rows = [
-        ("Monte Carlo on the brace, over OpenTURNS", 50, lead("brace", "OpenTURNS"), ""),
-        ("Monte Carlo on the brace, over NumPy", 8, lead("brace", "NumPy"), ""),
-        *(
-            (f"Monte Carlo on {name}, over OpenTURNS", 20, lead(name, "OpenTURNS"), "")
-            for name in list(PROBLEMS)[1:]
-        ),
-        (
-            "Monte Carlo on the brace, over the draws alone",
-            0.5,
-            brace["designpoint"] / brace["draws alone"],
-            "",
-        ),
-        ("Two threads, over one", 1.85, scaling(2 * 10**8, None), ""),
-        ("Two Ray workers, over one", 1.7, scaling(4 * 10**8, "local"), ""),
-        (
-            "One FORM search, over OpenTURNS",
-            8,
-            search["OpenTURNS"] / search["designpoint"],
-            f"{1e6 * search['designpoint']:.0f} µs",
-        ),
-        *(
-            (
-                f"Sweep of 1,000 cases, {kind} search, over OpenTURNS",
-                50,
-                swept["OpenTURNS"] / swept[kind],
-                f"{swept[kind]:.3f} s",
-            )
-            for kind in ("local", "global")
-        ),
-        (
-            "`auto` to 1%, over OpenTURNS's subset simulation, median",
-            20,
-            statistics.median(b / a for a, b in auto),
-            f"median {statistics.median(solving):.3f} s, longest {max(solving):.2f} s",
-        ),
-    ]
-    lines = [
-        (what, f"{target} or more", f"{ratio:.3g}", note, "yes" if ratio >= target else "no")
-        for what, target, ratio, note in rows
-    ]
-    ceilings = [
-        ("`designpoint run` on the cantilever, s", 1.5, started["run"], ""),
-        ("`designpoint --help`, s", 0.3, started["help"], ""),
-        ("Peak memory at 1e9 samples, over that at 1e7", 1.1, large / small, f"{large:.0f} MiB"),
-    ]
-    lines += [
-        (what, f"under {target}", f"{value:.3g}", note, "yes" if value < target else "no")
-        for what, target, value, note in ceilings
-    ]
-    millions = [
-        (name, *(f"{rate / 1e6:.3g}" for rate in each.values())) for name, each in rates.items()
-    ]
+    yield at_least("Monte Carlo on the brace, over OpenTURNS", 50, lead("brace", "OpenTURNS"))
+    yield at_least("Monte Carlo on the brace, over NumPy", 8, lead("brace", "NumPy"))
+    for name in list(PROBLEMS)[1:]:
+        yield at_least(f"Monte Carlo on {name}, over OpenTURNS", 20, lead(name, "OpenTURNS"))
+    yield at_least(
+        "Monte Carlo on the brace, over the draws alone", 0.5, lead("brace", "draws alone")
+    )
+    yield at_least("Two threads, over one", 1.85, scaling(3 * 10**8, None))
+    yield at_least("Two Ray workers, over one", 1.7, scaling(5 * 10**8, "local"))
+
+
+def form_rows(run, peers):
+    openturns = rivals.OpenTurns(BRACE, rivals.normal_correlation(BRACE, peers))
+    one, swept = one_search(peers, openturns), sweep(run, openturns)
+    for what, target, ours, theirs in (
+        ("One FORM search, over OpenTURNS's FORM", 8, "search", "their FORM"),
+        ("The same with compiling and the whole result", None, "result", "their FORM"),
+        ("The search, over OpenTURNS's bare optimiser", None, "search", "their search"),
+    ):
+        times = f"{1e6 * one[ours]:,.0f} against {1e6 * one[theirs]:,.0f} µs"
+        yield at_least(what, target, one[theirs] / one[ours], times)
+    for what, target, ours in (
+        ("Sweep of 1,000 cases, over a loop of OpenTURNS's FORM", 50, "global"),
+        ("The same with `search: local`, as OpenTURNS searches", 50, "local"),
+        ("The same when the constant is a variable's mean", None, "mean"),
+    ):
+        times = f"{swept[ours]:.2f} against {swept['OpenTURNS']:.1f} s"
+        yield at_least(what, target, swept["OpenTURNS"] / swept[ours], times)
+
+
+def auto_row(run, peers):
+    times = [time_to_one_percent(name, run, peers) for name in LITERATURE]
+    ours = [seconds for seconds, _ in times]
+    return at_least(
+        "`auto` to 1%, over OpenTURNS's subset simulation, median",
+        20,
+        statistics.median(theirs / seconds for seconds, theirs in times),
+        f"median {statistics.median(ours):.3f} s, longest {max(ours):.2f} s",
+    )
+
+
+def process_rows():
+    started = start_up()
+    yield under("`designpoint run` on the cantilever, s", 1.5, started["run"])
+    yield under("`designpoint --help`, s", 0.3, started["help"])
+    flags = ("run", str(EXAMPLES / "jacket-brace.yaml"), "--method", "monte_carlo", "--samples")
+    small, large = (peak_mib(*flags, samples) for samples in ("1e7", "1e9"))
+    yield under(
+        "Peak memory at 1e9 samples, over that at 1e7", 1.1, large / small, f"{large:.0f} MiB"
+    )
+
+
+def at_least(what, target, ratio, note=""):
+    if target is None:
+        return what, "", f"{ratio:.3g}", "", note
+    return what, f"{target} or more", f"{ratio:.3g}", "yes" if ratio >= target else "no", note
+
+
+def under(what, target, value, note=""):
+    return what, f"under {target}", f"{value:.3g}", "yes" if value < target else "no", note
+
+
+def main():
+    with embedded(threads=1) as run, connect(None) as peers:
+        rates = {name: monte_carlo_rates(name, run, peers) for name in PROBLEMS}
+        rows = [
+            *sampling_rows(rates),
+            *form_rows(run, peers),
+            auto_row(run, peers),
+            *process_rows(),
+        ]
+    millions = [(name, *(f"{x / 1e6:.3g}" for x in each.values())) for name, each in rates.items()]
     text = "\n\n".join(
         [
             machine(),
-            table(("What", "Target", "Measured", "Ours", "Met"), lines),
-            table(("Million samples a second", *brace), millions),
+            table(("What", "Target", "Measured", "Met", "Note"), rows),
+            table(("Million samples a second", *rates["brace"]), millions),
         ]
     )
     OUTPUT.mkdir(exist_ok=True)

@@ -29,8 +29,10 @@ from designpoint.sampler.run import SECOND_OF_WORK, Goal, Run, is_costly, spans
 DEFAULT_SECONDS = 20
 FIRST_ROUND = 2**16
 _CHUNK = 2**16
-_TASK_WORK = SECOND_OF_WORK / 10
-_GROWTH = 8
+# Tasks are short, so that a run stops soon when told to. In a round of more than _MANY_TASKS they
+# lengthen, so that one driver can keep a large cluster busy.
+_TASK_WORK, _LONGEST_TASK_WORK, _MANY_TASKS = SECOND_OF_WORK / 10, 2 * SECOND_OF_WORK, 4000
+GROWTH = 8
 _FEW_FAILURES = 100
 
 
@@ -104,6 +106,11 @@ def tally_span(evaluator: Evaluator, key: int, windows: tuple[Window, ...], span
     return tally
 
 
+def task_size(round_length: int, cost: int) -> int:
+    work = min(max(round_length * cost / _MANY_TASKS, _TASK_WORK), _LONGEST_TASK_WORK)
+    return min(max(round_length // 16 // _CHUNK, 1) * _CHUNK, max(int(work / cost) // 256, 1) * 256)
+
+
 def draw_until(
     evaluator: Evaluator,
     goal: Goal,
@@ -117,7 +124,6 @@ def draw_until(
     tally = Tally(windows=tuple(Window(p) for p in quantiles))
     rounds: list[Tally] = []
     stop, forecast = min(first_round, limit), limit if goal.target_cov is None else 0
-    largest_task = max(int(_TASK_WORK / evaluator.cost) // 256, 1) * 256
     key, saved = run.key("plain"), run.checkpoints.resume
     # Quantile windows are too large to send along, so a run with them starts afresh.
     if saved and saved.key == key and not quantiles:
@@ -130,8 +136,7 @@ def draw_until(
 
     while True:
         empty = tuple(window.emptied() for window in tally.windows)
-        length = stop - (rounds[-1].drawn if rounds else 0)
-        size = min(max(length // 16 // _CHUNK, 1) * _CHUNK, largest_task)
+        size = task_size(stop - (rounds[-1].drawn if rounds else 0), evaluator.cost)
         task = partial(tally_span, evaluator, key, empty)
         for part in run.workers.map(task, spans(tally.drawn, stop, size), run.monitor):
             tally += part
@@ -144,7 +149,7 @@ def draw_until(
         if stop == limit or (goal.is_met(stop, cov) and tally.kept >= min(first_round, 1000)):
             return rounds
         forecast = goal.forecast(stop, cov, limit)
-        stop = min(max(forecast, stop + stop // 20 + 1), _GROWTH * stop, limit)
+        stop = min(max(forecast, stop + stop // 20 + 1), GROWTH * stop, limit)
 
 
 def monte_carlo(

@@ -12,6 +12,9 @@ from designpoint.transform.quadrature import Quadrature, grid
 
 # Of the differences that give the slopes, as a fraction of the standard deviation.
 _STEP = 1e-5
+# Kept between calls, since the cases of a sweep or a batch mostly share their correlations.
+_SOLVED: dict[object, tuple[float, tuple[float, ...]]] = {}
+_MOST_REMEMBERED = 10_000
 
 
 def rho_for_spearman(spearman: float) -> float:
@@ -43,7 +46,6 @@ class Nataf:
 
     def __init__(self) -> None:
         self._prepared: dict[object, _Prepared] = {}
-        self._solved: dict[object, tuple[float, tuple[float, ...]]] = {}
 
     def solve(
         self, first: Marginal, second: Marginal, rho: float
@@ -52,9 +54,11 @@ class Nataf:
         if rho == 0 or (first.is_normal and second.is_normal):
             return rho, ()
         key = (_identity(first), _identity(second), rho)
-        if key not in self._solved:
-            self._solved[key] = self._solve(first, second, rho)
-        return self._solved[key]
+        if (solution := _SOLVED.get(key)) is None:
+            if len(_SOLVED) >= _MOST_REMEMBERED:
+                _SOLVED.clear()
+            solution = _SOLVED[key] = self._solve(first, second, rho)
+        return solution
 
     def _solve(
         self, first: Marginal, second: Marginal, rho: float
