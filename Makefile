@@ -24,6 +24,7 @@ lint: dev check-stubs
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
+	for image in tests/compatibility/*/protos.binpb; do $(BIN)/buf breaking --against $$image || exit; done
 	$(BIN)/buf format --diff --exit-code
 
 stubs:
