@@ -19,7 +19,7 @@ from designpoint.rpc.messages import from_message
 from designpoint.structural.tendon.chain import model_of
 from designpoint.structural.tendon.hydrodynamics import Radiation
 from designpoint.structural.tendon.model import Model
-from designpoint.structural.tendon.ranges import checked
+from designpoint.structural.tendon.reading import checked
 from designpoint.structural.tendon.simulator import USUAL_SIMULATION, Clock
 from designpoint.structural.tendon.storm_run import run_storm
 from designpoint.structural.tendon.study import Study

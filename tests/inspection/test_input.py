@@ -26,10 +26,10 @@ def finding(**keys):
     [
         (machado(life_years=None), "life_years: is missing"),
         (machado(life_years=math.inf), "life_years: "),
-        (machado(life_years=101), "life_years: must be at most 100"),
+        (machado(life_years=101), "life_years: must be from"),
         (machado(years=[5, 3]), "years[1]: must rise"),
-        (machado(years=[25]), "years[0]: must be at most 20"),
-        (machado(tolerance=0), "tolerance: must be at least"),
+        (machado(years=[25]), "years[0]: must be from"),
+        (machado(tolerance=0), "tolerance: must be from 0.001 to 0.1"),
         (machado(stress=STRESS), "stress: give one of scale_mpa"),
         (
             machado(stress=STRESS | {"scale_mpa": "-w"}),
@@ -70,7 +70,7 @@ def finding(**keys):
         (machado(techniques={"x": {"cost": 1}}), "needs a detection curve"),
         (
             machado(techniques={"x": {"table": {"depth_mm": [1, 2], "probability": [0, 90]}}}),
-            "must be at most 1",
+            "must be from 0 to 1",
         ),
         (finding(year=20), "year: must be below 20"),
         (finding(technique="NTD"), "did you mean 'NDT'"),
@@ -81,7 +81,7 @@ def finding(**keys):
         (machado(history=no_finds(5), today_years=3), "the history goes on to year 5"),
         (machado(history=no_finds(5), plans=[{"years": [5, 9]}]), "years[0]: must be above 5"),
         (machado(plans=[{"years": [5], "pf_limit": 0.1}]), "cannot stand with years"),
-        (machado(plans=[{"interval_years": 0}]), "interval_years: must be at least"),
+        (machado(plans=[{"interval_years": 0}]), "interval_years: must be from"),
         (machado(plans=[{"years": [5, 9, 12], "techniques": ["NDT", "NDT"]}]), "one for each"),
         (machado(optimize={}, costs={"repair": 1, "failure": 1}), "discount_rate: is missing"),
         (machado(optimize={}, repair=None), "depth_mm: is missing"),

@@ -11,6 +11,7 @@ import numpy as np
 
 from designpoint.core.arrays import Floats
 from designpoint.core.errors import bad_input
+from designpoint.core.sea import jonswap_shape
 
 _SHAPES = (0.2, 20.0)
 
@@ -46,11 +47,8 @@ def spectral_moments(frequency_hz: Floats, density: Floats) -> tuple[float, floa
 
 def jonswap(frequency_hz: Floats, hs_m: float, tp_s: float, peak_enhancement: float) -> Floats:
     """Wave spectrum in m^2/Hz, with the usual normalising factor 1 - 0.287 ln(gamma)."""
-    ratio = np.maximum(frequency_hz * tp_s, 0.1)
-    pierson_moskowitz = 5 / 16 * hs_m**2 * tp_s * ratio**-5 * np.exp(-1.25 * ratio**-4)
-    width = np.where(ratio <= 1, 0.07, 0.09)
-    peak = peak_enhancement ** np.exp(-0.5 * ((ratio - 1) / width) ** 2)
-    return (1 - 0.287 * math.log(peak_enhancement)) * pierson_moskowitz * peak
+    shape = jonswap_shape(frequency_hz * tp_s, peak_enhancement)
+    return (1 - 0.287 * math.log(peak_enhancement)) * hs_m**2 / 16 * tp_s * shape
 
 
 def response_moments(

@@ -16,7 +16,7 @@ from designpoint.rpc.messages import from_message
 from designpoint.structural.tendon.chain import model_of
 from designpoint.structural.tendon.pipe import Resistance
 from designpoint.structural.tendon.platform import Platform
-from designpoint.structural.tendon.ranges import checked
+from designpoint.structural.tendon.reading import checked
 from designpoint.structural.tendon.sea import Storm
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "tendon"

@@ -10,6 +10,7 @@ import pytest
 from scipy import integrate, optimize, signal
 from scipy.spatial.transform import Rotation
 
+from designpoint.core.sea import wavenumber_per_m
 from designpoint.structural.tendon import motion, sea, strip_theory
 from designpoint.structural.tendon.hydrodynamics import Radiation
 from designpoint.structural.tendon.model import Model, restoring, stiffness_at_rest, structural_mass
@@ -218,7 +219,7 @@ def test_gusts_have_their_variance():
 def test_wavenumbers_solve_the_dispersion_relation():
     omega = np.geomspace(1e-4, 4, 50)
     for depth in (15, 1000):
-        k = sea.wavenumber(omega, depth)
+        k = wavenumber_per_m(omega, depth)
         assert 9.81 * k * np.tanh(k * depth) == pytest.approx(omega**2, rel=1e-12)
 
 

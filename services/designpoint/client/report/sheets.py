@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from designpoint.client.views.blocks import Block, Cell, Column, Range, Table
+from designpoint.client.views.blocks import Block, Cell, Column, Span, Table
 
 SUFFIXES = (".csv", ".xlsx")
 _ILLEGAL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -21,9 +21,9 @@ def tables_in(blocks: Sequence[Block], warnings: Sequence[str]) -> dict[str, lis
         columns: list[list[Cell]] = []
         for k, column in enumerate(table.columns):
             cells = [row[k] for row in table.rows]
-            if any(isinstance(cell, Range) for cell in cells):
+            if any(isinstance(cell, Span) for cell in cells):
                 for side, word in enumerate(("lower", "upper")):
-                    ends = [cell.ends[side] if isinstance(cell, Range) else None for cell in cells]
+                    ends = [cell.ends[side] if isinstance(cell, Span) else None for cell in cells]
                     columns.append([f"{column.heading} {word}", *ends])
             else:
                 columns.append([column.heading, *cells])

@@ -54,12 +54,12 @@ PF = Column("Pf", ".3e")
 STATUS = Column("status")
 
 
-class Range(str):
+class Span(str):
     """An interval's text, which keeps its ends for an export."""
 
     ends: tuple[float, float]
 
-    def __new__(cls, lower: float, upper: float, format_: str) -> "Range":
+    def __new__(cls, lower: float, upper: float, format_: str) -> "Span":
         text = super().__new__(cls, f"{shown(lower, format_)} to {shown(upper, format_)}")
         text.ends = (lower, upper)
         return text
@@ -79,7 +79,7 @@ def optional(message: Message, field: str) -> Any:
 
 def interval_text(message: Message, field: str, format_: str = PF.format) -> str | None:
     interval = optional(message, field)
-    return interval and Range(interval.lower, interval.upper, format_)
+    return interval and Span(interval.lower, interval.upper, format_)
 
 
 def status_text(message: Message) -> str:

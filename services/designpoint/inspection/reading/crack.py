@@ -8,10 +8,11 @@ import numpy as np
 from designpoint.core.errors import bad_input, suggestion
 from designpoint.core.expr import Expr, constant, substitute, symbol, symbols_in
 from designpoint.core.parser import parse
+from designpoint.core.ranges import NOT_NEGATIVE, POSITIVE, Range
 from designpoint.inspection.calibration import Calibration
 from designpoint.inspection.fatigue import CrackGrowth
 from designpoint.inspection.paris import DEPTH, ExtremeRange, ParisLaw, tabulated_factor
-from designpoint.inspection.reading.fields import NOT_NEGATIVE, POSITIVE, Fields, Range
+from designpoint.inspection.reading.fields import Fields
 from designpoint.inspection.reading.stress import SLOPE
 from designpoint.rpc.messages import enum_words
 from designpoint.v1.inspection_model_pb2 import CrackParameter

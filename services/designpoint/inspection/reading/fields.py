@@ -5,7 +5,6 @@ A faulty field is noted and then stands as a harmless value, so that reading can
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,33 +14,10 @@ import numpy as np
 from designpoint.core.arrays import Floats
 from designpoint.core.errors import Mistakes, bad_input, join_path, suggestion
 from designpoint.core.expr import Expr, constant, substitute
+from designpoint.core.ranges import NOT_NEGATIVE, Range
 from designpoint.rpc.basis import Basis
 from designpoint.rpc.messages import enum_word
 
-
-@dataclass(frozen=True)
-class Range:
-    lower: float = -math.inf
-    upper: float = math.inf
-    # Whether the ends themselves are refused.
-    above: bool = False
-    below: bool = False
-
-    def fault(self, x: float) -> str:
-        """Empty if there is none."""
-        if not math.isfinite(x):
-            return f"must be a finite number, but is {x}"
-        if x < self.lower or (self.above and x == self.lower):
-            return f"must be {'above' if self.above else 'at least'} {self.lower:g}, but is {x:g}"
-        if x > self.upper or (self.below and x == self.upper):
-            return f"must be {'below' if self.below else 'at most'} {self.upper:g}, but is {x:g}"
-        return ""
-
-
-ANY = Range()
-POSITIVE = Range(0, 1e15, above=True)
-NOT_NEGATIVE = Range(0, 1e15)
-SHARE = Range(0, 1)
 PF_LIMIT = Range(1e-9, 1, below=True)
 
 

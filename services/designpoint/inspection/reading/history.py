@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from designpoint.core.ranges import NOT_NEGATIVE, POSITIVE, SHARE, Range
 from designpoint.inspection.detection import (
     Detection,
     Exponential,
@@ -10,7 +11,7 @@ from designpoint.inspection.detection import (
     Technique,
 )
 from designpoint.inspection.history import Finding, Measurement, Outcome
-from designpoint.inspection.reading.fields import NOT_NEGATIVE, POSITIVE, SHARE, Fields, Range
+from designpoint.inspection.reading.fields import Fields
 
 _MAX_TECHNIQUES = 8
 _MAX_FINDINGS = 100

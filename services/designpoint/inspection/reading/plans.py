@@ -4,20 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from designpoint.core.ranges import NOT_NEGATIVE, POSITIVE, SHARE, Range
 from designpoint.inspection.condensed import MAX_TICKS, Grid
 from designpoint.inspection.detection import Technique
 from designpoint.inspection.history import Finding
 from designpoint.inspection.limit_plan import MAX_INSPECTIONS, PfLimit
 from designpoint.inspection.lives import Economy
 from designpoint.inspection.pricing import Calendar
-from designpoint.inspection.reading.fields import (
-    NOT_NEGATIVE,
-    PF_LIMIT,
-    POSITIVE,
-    SHARE,
-    Fields,
-    Range,
-)
+from designpoint.inspection.reading.fields import PF_LIMIT, Fields
 from designpoint.inspection.study import Optimization, Planning, PlanRule
 
 _MAX_PLANS = 50

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from designpoint.core.expr import Expr, constant, maximum
+from designpoint.core.ranges import ANY, NOT_NEGATIVE, POSITIVE, SHARE, Range
 from designpoint.inspection import stress_fit
-from designpoint.inspection.reading.fields import ANY, NOT_NEGATIVE, POSITIVE, SHARE, Fields, Range
+from designpoint.inspection.reading.fields import Fields
 from designpoint.inspection.sn import Knee, SnCurve, scale_for_life_mpa
 from designpoint.inspection.stress_fit import Loading
 from designpoint.inspection.weibull import StressRanges

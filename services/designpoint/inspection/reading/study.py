@@ -4,6 +4,7 @@ import math
 
 from designpoint.core.errors import Mistakes
 from designpoint.core.expr import Expr, symbols_in
+from designpoint.core.ranges import Range
 from designpoint.inspection.fatigue import CrackGrowth
 from designpoint.inspection.reading.crack import (
     MAX_YEARS,
@@ -15,7 +16,7 @@ from designpoint.inspection.reading.crack import (
     read_law,
     read_renewed,
 )
-from designpoint.inspection.reading.fields import Fields, Range
+from designpoint.inspection.reading.fields import Fields
 from designpoint.inspection.reading.history import read_history, read_techniques
 from designpoint.inspection.reading.plans import read_economy, read_planning
 from designpoint.inspection.reading.stress import Stress, read_sn, read_stress

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from designpoint.core.ranges import NOT_NEGATIVE, POSITIVE
 from designpoint.inspection.fatigue import CrackGrowth
 from designpoint.inspection.history import Finding
 from designpoint.inspection.lives import Economy
 from designpoint.inspection.reading.crack import check_random, check_renewal, detail_law
-from designpoint.inspection.reading.fields import NOT_NEGATIVE, PF_LIMIT, POSITIVE, Fields
+from designpoint.inspection.reading.fields import PF_LIMIT, Fields
 from designpoint.inspection.reading.plans import after, read_mobilisation, read_optimization
 from designpoint.inspection.reading.stress import Stress
 from designpoint.inspection.study import UnitDetail, UnitStudy

@@ -9,8 +9,8 @@ import numpy as np
 
 from designpoint.core.arrays import Floats
 from designpoint.core.expr import Scalar
+from designpoint.core.sea import GRAVITY_M_S2
 from designpoint.structural.jacket.model import (
-    GRAVITY_M_S2,
     MN_PER_KN,
     MN_PER_N,
     Frame,

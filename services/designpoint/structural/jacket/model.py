@@ -15,7 +15,6 @@ import numpy as np
 from designpoint.core.arrays import Bools, Floats, Ints
 from designpoint.core.expr import Expr, Scalar
 
-GRAVITY_M_S2 = 9.81
 MN_PER_N = 1e-6
 MN_PER_KN = 1e-3
 

@@ -9,7 +9,7 @@ from designpoint.rpc.call import Call
 from designpoint.rpc.host import Host
 from designpoint.rpc.messages import to_message
 from designpoint.structural.jacket.assessment import assess, require_answerable
-from designpoint.structural.jacket.read_study import read_study
+from designpoint.structural.jacket.reading.study import read_study
 from designpoint.structural.jacket.response import respond, response_warnings, storm_doubts
 from designpoint.structural.jacket.waves import NoSolution
 from designpoint.v1 import jacket_pb2 as pb

@@ -13,7 +13,8 @@ import numpy as np
 
 from designpoint.core.arrays import Floats
 from designpoint.core.errors import DesignpointError
-from designpoint.structural.jacket.model import GRAVITY_M_S2, Storm
+from designpoint.core.sea import GRAVITY_M_S2, wavenumber_per_m
+from designpoint.structural.jacket.model import Storm
 
 # At this k d the seabed is not felt, and raschii's hyperbolic functions are still finite.
 _DEEP = 12.0
@@ -58,18 +59,9 @@ def wave_of(storm: Storm, depth_m: float) -> Wave:
     return theory(storm.height_m, storm.period_s, depth_m)
 
 
-def wavenumber_per_m(period_s: float, depth_m: float) -> float:
-    """The root of omega^2 = g k tanh(k d), by Newton's method from Eckart's estimate."""
-    deep = (2 * math.pi / period_s) ** 2 * depth_m / GRAVITY_M_S2
-    kd = deep / math.sqrt(math.tanh(deep))
-    for _ in range(5):
-        tanh = math.tanh(kd)
-        kd -= (kd * tanh - deep) / (tanh + kd * (1 - tanh**2))
-    return kd / depth_m
-
-
 def airy(height_m: float, period_s: float, depth_m: float) -> Wave:
-    k, omega = wavenumber_per_m(period_s, depth_m), 2 * math.pi / period_s
+    omega = math.tau / period_s
+    k = wavenumber_per_m(omega, depth_m)
     amplitude = np.array([height_m / 2])
     return Wave(k, omega, amplitude, amplitude * omega / math.tanh(k * depth_m))
 
@@ -78,7 +70,7 @@ def stokes(height_m: float, period_s: float, depth_m: float) -> Wave:
     """raschii's wave, sampled over one length at still water and split into its harmonics."""
     import raschii
 
-    depth = min(depth_m, _DEEP / wavenumber_per_m(period_s, depth_m))
+    depth = min(depth_m, _DEEP / wavenumber_per_m(math.tau / period_s, depth_m))
     failure = NoSolution(
         f"Stokes' fifth-order theory has no solution for a wave of {height_m:.3g} m and "
         f"{period_s:.3g} s in {depth_m:.3g} m of water"

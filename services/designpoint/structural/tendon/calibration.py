@@ -10,7 +10,7 @@ from designpoint.core.errors import bad_input
 from designpoint.core.monitor import Monitor
 from designpoint.core.roots import find_crossing
 from designpoint.structural.tendon.pipe import State
-from designpoint.structural.tendon.ranges import FACTOR
+from designpoint.structural.tendon.reading import FACTOR
 from designpoint.structural.tendon.reliability import Case
 from designpoint.structural.tendon.study import Calibration, Factors
 
@@ -70,7 +70,7 @@ def fit_factors(
     if not free:
         return Fit(True, settings.fixed, float(np.sum(misses(np.empty(0)) ** 2)))
     start = np.full(len(free), max(1.1, 1.05 * settings.least_factor))
-    bounds = (settings.least_factor, FACTOR.most)
+    bounds = (settings.least_factor, FACTOR.upper)
     found = least_squares(misses, start, bounds=bounds, method="dogbox", diff_step=1e-6)
     _, singular, directions = np.linalg.svd(found.jac)
     blend = ", ".join(n for n, x in zip(free, directions[-1], strict=True) if abs(x) > 0.1)

@@ -11,8 +11,9 @@ from typing import Annotated
 import numpy as np
 
 from designpoint.core.arrays import Floats
+from designpoint.core.ranges import Range
 from designpoint.structural.tendon.pipe import KPA_PER_MPA, Pipe
-from designpoint.structural.tendon.ranges import FACTOR, STRESS, Within
+from designpoint.structural.tendon.reading import FACTOR, STRESS
 
 # Allowable shares of the yield and of the ultimate strength.
 _NET_SECTION = {"normal": (0.6, 0.5), "extreme": (0.8, 0.6)}
@@ -34,7 +35,7 @@ class Forces:
 class ApiRp2t:
     condition: str
     ultimate_strength_mpa: Annotated[float, STRESS]
-    local_bending_mpa: Annotated[float | None, Within(0, 5000)] = None
+    local_bending_mpa: Annotated[float | None, Range(0, 5000)] = None
 
     def utilisations(self, pipe: Pipe, forces: Forces) -> Iterator[tuple[str, Floats]]:
         yield "api_rp_2t", equivalent_stress_mpa(pipe, forces) / self._allowed(pipe, _NET_SECTION)
@@ -78,10 +79,10 @@ class ApiRp2aLrfd:
 @dataclass(frozen=True)
 class DnvOsF201:
     safety_class: str
-    alpha_c: Annotated[float, Within(0.5, 1.5)]
-    alpha_fab: Annotated[float, Within(0.5, 1)]
-    least_ovality: Annotated[float, Within(0, 0.1)]
-    least_internal_pressure_mpa: Annotated[float, Within(0, 200)] = 0.0
+    alpha_c: Annotated[float, Range(0.5, 1.5)]
+    alpha_fab: Annotated[float, Range(0.5, 1)]
+    least_ovality: Annotated[float, Range(0, 0.1)]
+    least_internal_pressure_mpa: Annotated[float, Range(0, 200)] = 0.0
 
     def collapse_mpa(self, pipe: Pipe) -> float:
         """The root of (pc - pe)(pc^2 - pp^2) = pc pe pp ovality D/t below both pe and pp."""

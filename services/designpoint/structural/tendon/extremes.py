@@ -7,10 +7,11 @@ from typing import Annotated
 import numpy as np
 
 from designpoint.core.errors import Mistakes, bad_input, inside
+from designpoint.core.ranges import Range
 from designpoint.structural.tendon.hermite import Hermite, hermite
 from designpoint.structural.tendon.long_term import LongTermLaw
 from designpoint.structural.tendon.platform import Conflicts
-from designpoint.structural.tendon.ranges import FINITE, Count, Within
+from designpoint.structural.tendon.reading import FINITE, Count
 from designpoint.structural.tendon.short_term import (
     LEAST_MAXIMA,
     LEAST_SKEWNESS,
@@ -26,7 +27,7 @@ from designpoint.structural.tendon.short_term import (
 MAX_STORMS = 1000
 RETURN_PERIODS_YEARS = (10.0, 100.0, 1000.0, 10_000.0)
 ROWS = Count(2, 2_000_000)
-_POSITIVE = Within(1e-30, 1e30)
+_POSITIVE = Range(1e-30, 1e30)
 _FEW_MAXIMA = 100
 _CURVE_POINTS = 160
 _RAREST = 1e-15
@@ -56,11 +57,11 @@ class Series:
 class StormMaxima:
     name: str
     series: Series | None = None
-    maxima_count: Annotated[float | None, Within(LEAST_MAXIMA, 1e9)] = None
+    maxima_count: Annotated[float | None, Range(LEAST_MAXIMA, 1e9)] = None
     maxima_mean: Annotated[float | None, FINITE] = None
     maxima_std: Annotated[float | None, _POSITIVE] = None
-    maxima_skewness: Annotated[float | None, Within(LEAST_SKEWNESS, MOST_SKEWNESS)] = None
-    weibull_shape: Annotated[float | None, Within(0.35, 40)] = None
+    maxima_skewness: Annotated[float | None, Range(LEAST_SKEWNESS, MOST_SKEWNESS)] = None
+    weibull_shape: Annotated[float | None, Range(0.35, 40)] = None
     gumbel_location: Annotated[float | None, FINITE] = None
     gumbel_inverse_scale: Annotated[float | None, _POSITIVE] = None
 
@@ -80,7 +81,7 @@ class StormMaxima:
 class Extremes:
     storms: Annotated[tuple[StormMaxima, ...], Count(1, MAX_STORMS)]
     model: str = "weibull"
-    return_periods_years: Annotated[tuple[float, ...], Count(0, 1000), Within(1.001, 1e15)] = ()
+    return_periods_years: Annotated[tuple[float, ...], Count(0, 1000), Range(1.001, 1e15)] = ()
     levels: Annotated[tuple[float, ...], Count(0, 10_000), FINITE] = ()
 
     def conflicts(self) -> Conflicts:

@@ -8,15 +8,10 @@ import numpy as np
 
 from designpoint.core.arrays import Floats
 from designpoint.core.errors import bad_input
+from designpoint.core.sea import GRAVITY_M_S2
 from designpoint.structural.tendon.hydrodynamics import Hydrodynamics, Radiation
 from designpoint.structural.tendon.memory import Memory
-from designpoint.structural.tendon.platform import (
-    GRAVITY_M_S2,
-    MODES,
-    WATER_KN_M3,
-    Platform,
-    point_motion,
-)
+from designpoint.structural.tendon.platform import MODES, WATER_KN_M3, Platform, point_motion
 
 _STIFF_MODES = [2, 3, 4]
 

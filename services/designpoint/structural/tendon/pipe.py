@@ -8,20 +8,21 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from designpoint.core.ranges import Range
 from designpoint.structural.tendon.platform import WATER_KN_M3, circle_area
-from designpoint.structural.tendon.ranges import STRESS, Within
+from designpoint.structural.tendon.reading import STRESS
 
 KPA_PER_MPA = 1000.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Resistance:
-    exponent: Annotated[float, Within(1, 4)]
-    bending_capacity_ratio: Annotated[float, Within(0.1, 2)]
+    exponent: Annotated[float, Range(1, 4)]
+    bending_capacity_ratio: Annotated[float, Range(0.1, 2)]
     specified_yield_mpa: Annotated[float, STRESS]
-    youngs_modulus_mpa: Annotated[float, Within(1e4, 1e6)]
-    poisson_ratio: Annotated[float, Within(0, 0.5)]
-    ovality: Annotated[float, Within(1e-5, 0.1)]
+    youngs_modulus_mpa: Annotated[float, Range(1e4, 1e6)]
+    poisson_ratio: Annotated[float, Range(0, 0.5)]
+    ovality: Annotated[float, Range(1e-5, 0.1)]
     axial_force: str = "effective"
 
 

@@ -8,16 +8,10 @@ from typing import Annotated
 import numpy as np
 
 from designpoint.core.arrays import Floats
-from designpoint.structural.tendon.ranges import (
-    DIAMETER,
-    THICKNESS,
-    Coefficient,
-    Count,
-    Length,
-    Within,
-)
+from designpoint.core.ranges import Range
+from designpoint.core.sea import GRAVITY_M_S2
+from designpoint.structural.tendon.reading import DIAMETER, THICKNESS, Coefficient, Count, Length
 
-GRAVITY_M_S2 = 9.81
 WATER_T_M3 = 1.025
 WATER_KN_M3 = WATER_T_M3 * GRAVITY_M_S2
 MODES = ("surge", "sway", "heave", "roll", "pitch", "yaw")
@@ -38,18 +32,18 @@ class Hull:
     pontoon_width_m: Length
     pontoon_height_m: Length
     draught_m: Length
-    displacement_t: Annotated[float | None, Within(1, 1e7)] = None
-    gravity_centre_m: Annotated[float, Within(-1000, 1000)]
+    displacement_t: Annotated[float | None, Range(1, 1e7)] = None
+    gravity_centre_m: Annotated[float, Range(-1000, 1000)]
     roll_radius_m: Length
     pitch_radius_m: Length
     yaw_radius_m: Length
-    wind_area_m2: Annotated[float, Within(0, 1e6)]
+    wind_area_m2: Annotated[float, Range(0, 1e6)]
     wind_centre_above_keel_m: Length
     wind_shape_coefficient: Coefficient
     column_drag_coefficient: Coefficient
     pontoon_drag_coefficient: Coefficient
-    pontoon_drag_width_m: Annotated[float | None, Within(0.1, 1000)] = None
-    damping_ratio: Annotated[float, Within(0, 0.2)]
+    pontoon_drag_width_m: Annotated[float | None, Range(0.1, 1000)] = None
+    damping_ratio: Annotated[float, Range(0, 0.2)]
 
     def conflicts(self) -> Conflicts:
         if self.column_spacing_m <= self.column_diameter_m:
@@ -135,8 +129,8 @@ def point_motion(point: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Point:
-    x_m: Annotated[float, Within(-1000, 1000)]
-    y_m: Annotated[float, Within(-1000, 1000)]
+    x_m: Annotated[float, Range(-1000, 1000)]
+    y_m: Annotated[float, Range(-1000, 1000)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,7 +139,7 @@ class Line:
 
     outer_diameter_m: Annotated[float, DIAMETER]
     drag_coefficient: Coefficient
-    inertia_coefficient: Annotated[float, Within(1, 10)]
+    inertia_coefficient: Annotated[float, Range(1, 10)]
 
     @property
     def buoyancy_kn_m(self) -> float:
@@ -164,13 +158,13 @@ class Line:
 @dataclass(frozen=True, kw_only=True)
 class Tendons(Line):
     positions: Annotated[tuple[Point, ...], Count(3, 64)]
-    attachment_depth_m: Annotated[float, Within(0, 1000)]
+    attachment_depth_m: Annotated[float, Range(0, 1000)]
     thickness_m: Annotated[float, THICKNESS]
-    dry_weight_kn_per_m: Annotated[float, Within(0.001, 200)]
-    axial_stiffness_kn: Annotated[float, Within(1e3, 1e9)]
-    bending_stiffness_kn_m2: Annotated[float, Within(0.001, 1e9)]
-    pretension_kn: Annotated[float, Within(1, 1e6)]
-    flex_joint_kn_m_per_rad: Annotated[float, Within(0, 1e9)]
+    dry_weight_kn_per_m: Annotated[float, Range(0.001, 200)]
+    axial_stiffness_kn: Annotated[float, Range(1e3, 1e9)]
+    bending_stiffness_kn_m2: Annotated[float, Range(0.001, 1e9)]
+    pretension_kn: Annotated[float, Range(1, 1e6)]
+    flex_joint_kn_m_per_rad: Annotated[float, Range(0, 1e9)]
 
     def conflicts(self) -> Conflicts:
         if self.thickness_m > self.outer_diameter_m / 4:
@@ -196,9 +190,9 @@ class Tendons(Line):
 
 @dataclass(frozen=True, kw_only=True)
 class Risers(Line):
-    count: Annotated[int, Within(1, 200)]
-    weight_kn_per_m: Annotated[float, Within(0.001, 200)]
-    top_tension_kn: Annotated[float | None, Within(0, 1e6)] = None
+    count: Annotated[int, Range(1, 200)]
+    weight_kn_per_m: Annotated[float, Range(0.001, 200)]
+    top_tension_kn: Annotated[float | None, Range(0, 1e6)] = None
 
     @property
     def wet_weight_kn_per_m(self) -> float:
@@ -217,8 +211,8 @@ class WamitFiles:
 
 @dataclass(frozen=True)
 class PanelModel:
-    panel_size_m: Annotated[float, Within(0.1, 50)]
-    frequencies_rad_s: Annotated[tuple[float, ...], Count(0, 200), Within(0.01, 10)] = ()
+    panel_size_m: Annotated[float, Range(0.1, 50)]
+    frequencies_rad_s: Annotated[tuple[float, ...], Count(0, 200), Range(0.01, 10)] = ()
 
     def conflicts(self) -> Conflicts:
         if len(self.frequencies_rad_s) == 1 or np.any(np.diff(self.frequencies_rad_s) <= 0):
@@ -232,7 +226,7 @@ class HydrodynamicSources:
     capytaine: PanelModel | None = None
     mean_drift: bytes = b""
     sum_frequency: bytes = b""
-    wamit_length_m: Annotated[float | None, Within(0.001, 1000)] = None
+    wamit_length_m: Annotated[float | None, Range(0.001, 1000)] = None
 
     def conflicts(self) -> Conflicts:
         if sum(map(bool, (self.wamit, self.capytaine_dataset, self.capytaine))) > 1:
@@ -243,16 +237,16 @@ class HydrodynamicSources:
 
 @dataclass(frozen=True)
 class Allowances:
-    gravity_shift_m: Annotated[float, Within(0, 20)] = 0.0
-    foundation_error_m: Annotated[float, Within(0, 20)] = 0.0
-    top_pressure_kn: Annotated[float, Within(-1e5, 1e5)] = 0.0
+    gravity_shift_m: Annotated[float, Range(0, 20)] = 0.0
+    foundation_error_m: Annotated[float, Range(0, 20)] = 0.0
+    top_pressure_kn: Annotated[float, Range(-1e5, 1e5)] = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Platform:
     name: str
-    water_depth_m: Annotated[float, Within(10, 11_000)]
-    x_axis_to_deg: Annotated[float, Within(-360, 360)] = 90.0
+    water_depth_m: Annotated[float, Range(10, 11_000)]
+    x_axis_to_deg: Annotated[float, Range(-360, 360)] = 90.0
     hull: Hull
     tendons: Tendons
     risers: Risers | None = None

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from designpoint.core.sea import GRAVITY_M_S2
 from designpoint.structural.tendon.model import stiffness_at_rest
-from designpoint.structural.tendon.platform import GRAVITY_M_S2, WATER_KN_M3, Platform
+from designpoint.structural.tendon.platform import WATER_KN_M3, Platform
 
 
 @dataclass(frozen=True)

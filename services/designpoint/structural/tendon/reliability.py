@@ -23,7 +23,7 @@ from designpoint.structural.tendon.extremes import StormLaw
 from designpoint.structural.tendon.long_term import LongTermLaw
 from designpoint.structural.tendon.peaks import Peaks
 from designpoint.structural.tendon.pipe import Interaction, Pipe, State
-from designpoint.structural.tendon.ranges import THICKNESS
+from designpoint.structural.tendon.reading import THICKNESS
 from designpoint.structural.tendon.uncertainty import STORM_MAXIMUM, Uncertainty
 
 # Asks the solver or the sampler for the probability that g is at most 0.
@@ -60,7 +60,7 @@ class Case:
 
     @property
     def thickness_range_m(self) -> tuple[float, float]:
-        return THICKNESS.least, self.pipe.diameter_m / 4
+        return THICKNESS.lower, self.pipe.diameter_m / 4
 
 
 def limit_state(case: Case) -> tuple[Expr, Joint]:

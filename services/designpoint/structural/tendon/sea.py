@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from designpoint.core.arrays import Floats
+from designpoint.core.ranges import Range
+from designpoint.core.sea import GRAVITY_M_S2, jonswap_shape
 from designpoint.core.streams import stream_key
-from designpoint.structural.tendon.platform import GRAVITY_M_S2, Conflicts
-from designpoint.structural.tendon.ranges import Bearing, Within
+from designpoint.structural.tendon.platform import Conflicts
+from designpoint.structural.tendon.reading import Bearing
 
 Complexes = NDArray[np.complex128]
 
@@ -24,15 +26,15 @@ AIR_T_M3 = 1.225e-3
 @dataclass(frozen=True, kw_only=True)
 class Storm:
     name: str
-    hs_m: Annotated[float, Within(0, 30)]
-    tp_s: Annotated[float, Within(4, 30)]
-    peak_enhancement: Annotated[float, Within(1, 10)] = 1.0
+    hs_m: Annotated[float, Range(0, 30)]
+    tp_s: Annotated[float, Range(4, 30)]
+    peak_enhancement: Annotated[float, Range(1, 10)] = 1.0
     wave_to_deg: Bearing = None
-    wind_speed_m_s: Annotated[float, Within(0, 100)]
+    wind_speed_m_s: Annotated[float, Range(0, 100)]
     wind_to_deg: Bearing = None
-    surface_current_m_s: Annotated[float, Within(0, 5)]
+    surface_current_m_s: Annotated[float, Range(0, 5)]
     current_to_deg: Bearing = None
-    storm_surge_m: Annotated[float, Within(-10, 10)] = 0.0
+    storm_surge_m: Annotated[float, Range(-10, 10)] = 0.0
 
     def conflicts(self) -> Conflicts:
         sizes = {
@@ -51,15 +53,9 @@ def wave_spectrum(omega: Floats, storm: Storm) -> Floats:
     """JONSWAP in m2 s/rad, scaled so that its variance is Hs^2 / 16."""
     peak = math.tau / storm.tp_s
     x = np.linspace(0.4, 2.5, 2101)
-    excess = np.trapezoid(_jonswap(x, storm.peak_enhancement) - _jonswap(x, 1.0), x)
-    shape = _jonswap(np.maximum(omega / peak, 0.1), storm.peak_enhancement)
+    excess = np.trapezoid(jonswap_shape(x, storm.peak_enhancement) - jonswap_shape(x, 1.0), x)
+    shape = jonswap_shape(omega / peak, storm.peak_enhancement)
     return storm.hs_m**2 / 16 * shape / (peak * (1 + excess))
-
-
-def _jonswap(x: Floats, gamma: float) -> Floats:
-    """Of frequency over peak frequency. With gamma 1 it is Pierson-Moskowitz, of unit area."""
-    width = np.where(x <= 1, 0.07, 0.09)
-    return 5 * x**-5 * np.exp(-1.25 * x**-4) * gamma ** np.exp(-((x - 1) ** 2) / (2 * width**2))
 
 
 def mean_wind_m_s(speed_at_10_m: float, height_m: float) -> float:
@@ -74,16 +70,6 @@ def gust_spectrum(omega: Floats, speed_at_10_m: float, height_m: float) -> Float
     std = 0.15 * mean * (height_m / 20) ** (-0.125 if height_m <= 20 else -0.275)
     peak = math.tau * 0.025 * mean / height_m
     return std**2 / peak / (1 + 1.5 * omega / peak) ** (5 / 3)
-
-
-def wavenumber(omega: Floats, depth_m: float) -> Floats:
-    """The root of omega^2 = g k tanh(k h), by Newton's method from Eckart's estimate."""
-    deep = omega**2 * depth_m / GRAVITY_M_S2
-    kh = deep / np.sqrt(np.tanh(deep))
-    for _ in range(5):
-        tanh = np.tanh(kh)
-        kh = kh - (kh * tanh - deep) / (tanh + kh * (1 - tanh**2))
-    return kh / depth_m
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from designpoint.core.errors import Mistakes, bad_input, inside
 from designpoint.core.expr import Expr, constant
 from designpoint.core.joint import Joint
 from designpoint.core.methods import Method, MethodName
+from designpoint.core.ranges import Range
 from designpoint.core.results import Result, Status
 from designpoint.rpc.basis import Basis, Question
 from designpoint.rpc.call import Call
@@ -25,7 +26,7 @@ from designpoint.structural.tendon.loading import (
 from designpoint.structural.tendon.pipe import Resistance, State
 from designpoint.structural.tendon.platform import POSITIONS, Conflicts, Platform
 from designpoint.structural.tendon.quasi_static import quasi_static
-from designpoint.structural.tendon.ranges import STRESS, Count, Within, checked
+from designpoint.structural.tendon.reading import STRESS, Count, checked
 from designpoint.structural.tendon.sea import Storm
 from designpoint.structural.tendon.simulator import (
     STORM_S,
@@ -48,8 +49,8 @@ _MAX_HISTORY_VALUES = 25_000_000
 @dataclass(frozen=True)
 class _Describing:
     platform: Platform
-    water_level_m: Annotated[float, Within(-20, 20)]
-    offset_m: Annotated[float, Within(0, 1000)]
+    water_level_m: Annotated[float, Range(-20, 20)]
+    offset_m: Annotated[float, Range(0, 1000)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +58,7 @@ class _Simulating:
     platform: Platform
     storm: Storm
     simulation: Simulation = USUAL_SIMULATION
-    tendons: Annotated[tuple[int, ...], Count(0, 64), Within(1, 64)] = ()
+    tendons: Annotated[tuple[int, ...], Count(0, 64), Range(1, 64)] = ()
 
     def conflicts(self) -> Conflicts:
         if max(self.tendons, default=1) > self.platform.tendon_count:
@@ -189,7 +190,7 @@ def _uncertainty(study: pb.TendonStudy, basis: Basis) -> Uncertainty | None:
     quantities = {field.name: constant(1) for field in fields(State)}
     # A faulty specified strength is reported at its own field, and must cause no second mistake.
     specified = study.resistance.specified_yield_mpa
-    quantities[YIELD] = constant(specified if STRESS.least <= specified <= STRESS.most else 100)
+    quantities[YIELD] = constant(specified if STRESS.lower <= specified <= STRESS.upper else 100)
     mistakes = Mistakes()
     for field, quantity in study.uncertainty.ListFields():
         with mistakes.at(field.name):

@@ -8,17 +8,18 @@ import numpy as np
 
 from designpoint.core.arrays import Floats
 from designpoint.core.errors import bad_input
+from designpoint.core.ranges import Range
+from designpoint.core.sea import wavenumber_per_m
 from designpoint.structural.tendon import motion, sea
 from designpoint.structural.tendon.drag import current_at, strips_of
 from designpoint.structural.tendon.model import Model, restoring
 from designpoint.structural.tendon.platform import WATER_KN_M3, Platform
-from designpoint.structural.tendon.ranges import Within
 from designpoint.structural.tendon.sea import Complexes, Harmonics, Storm
 from designpoint.structural.tendon.wave_forces import wave_forces
 
 RECORD_S = 0.1
 STORM_S = 10_800.0
-DURATION = Within(100, 43_200)
+DURATION = Range(100, 43_200)
 # The weather builds up smoothly, and the hull then settles, before the record starts.
 RAMP_S, RUN_IN_S = 200.0, 300.0
 _SHORTEST_STEP_S = 0.005
@@ -30,8 +31,8 @@ _MOST_TILT_RAD, _MOST_YAW_RAD, _MOST_OFFSET_PER_LENGTH = 0.17, 0.5, 0.35
 @dataclass(frozen=True)
 class Simulation:
     duration_s: Annotated[float | None, DURATION] = None
-    time_step_s: Annotated[float | None, Within(_SHORTEST_STEP_S, RECORD_S)] = None
-    tide_m: Annotated[float, Within(-10, 10)] = 0.0
+    time_step_s: Annotated[float | None, Range(_SHORTEST_STEP_S, RECORD_S)] = None
+    tide_m: Annotated[float, Range(-10, 10)] = 0.0
 
 
 USUAL_SIMULATION = Simulation()
@@ -146,7 +147,7 @@ def respond(model: Model, storm: Storm, weather: Weather, clock: Clock, tide_m: 
     strips, places = strips_of(platform, storm)
     omega = grid.up_to(sea.HIGHEST_WAVE_RAD_S)
     depth = platform.water_depth_m
-    airy = sea.Airy(omega, sea.wavenumber(omega, depth), heading, depth)
+    airy = sea.Airy(omega, wavenumber_per_m(omega, depth), heading, depth)
     flow = np.empty((grid.samples, len(places), 3), np.float32)
     for column, place in enumerate(places):
         flow[:, column] = grid.record(weather.waves * airy.velocity(place)).T

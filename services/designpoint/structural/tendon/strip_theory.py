@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from designpoint.core.arrays import Floats
+from designpoint.core.sea import wavenumber_per_m
 from designpoint.structural.tendon.hydrodynamics import Radiation, Transfer
 from designpoint.structural.tendon.platform import (
     WATER_KN_M3,
@@ -15,7 +16,7 @@ from designpoint.structural.tendon.platform import (
     gauss_points,
     point_motion,
 )
-from designpoint.structural.tendon.sea import HIGHEST_WAVE_RAD_S, Airy, Complexes, wavenumber
+from designpoint.structural.tendon.sea import HIGHEST_WAVE_RAD_S, Airy, Complexes
 
 _OMEGA = np.linspace(0.01, HIGHEST_WAVE_RAD_S, 400)
 _LEVEL = np.diag([1.0, 1.0, 0.0])
@@ -48,7 +49,7 @@ def radiation(hull: Hull) -> Radiation:
 
 
 def excitation(hull: Hull, depth_m: float, headings_rad: Iterable[float]) -> Transfer:
-    k = wavenumber(_OMEGA, depth_m)
+    k = wavenumber_per_m(_OMEGA, depth_m)
     inertia = _column_mass_t_m(hull) * _maccamy_fuchs(k * hull.column_diameter_m / 2)
     columns, pontoons = list(_columns(hull, 16)), list(_pontoons(hull, 12))
 
@@ -70,7 +71,7 @@ def excitation(hull: Hull, depth_m: float, headings_rad: Iterable[float]) -> Tra
 
 
 def mean_drift(hull: Hull, depth_m: float, headings_rad: Iterable[float]) -> Transfer:
-    k = wavenumber(_OMEGA, depth_m)
+    k = wavenumber_per_m(_OMEGA, depth_m)
     radius = hull.column_diameter_m / 2
     twice_kh = np.minimum(2 * k * depth_m, 100)
     shoaling = 1 + twice_kh / np.sinh(twice_kh)

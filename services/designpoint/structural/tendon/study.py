@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from designpoint.core.errors import suggestion
+from designpoint.core.ranges import Range
 from designpoint.structural.tendon.codes import NO_CHECKS, CodeChecks
 from designpoint.structural.tendon.extremes import (
     MAX_STORMS,
@@ -14,21 +15,21 @@ from designpoint.structural.tendon.extremes import (
 )
 from designpoint.structural.tendon.pipe import Pipe, Resistance
 from designpoint.structural.tendon.platform import Conflicts, Platform
-from designpoint.structural.tendon.ranges import DIAMETER, FACTOR, THICKNESS, Count, Within
+from designpoint.structural.tendon.reading import DIAMETER, FACTOR, THICKNESS, Count
 from designpoint.structural.tendon.sea import Storm
 from designpoint.structural.tendon.simulator import DURATION, STORM_S, USUAL_SIMULATION, Simulation
 
-RecordYears = Annotated[float | None, Within(0.01, 1e6)]
-ExposureYears = Annotated[float, Within(0.01, 1e6)]
+RecordYears = Annotated[float | None, Range(0.01, 1e6)]
+ExposureYears = Annotated[float, Range(0.01, 1e6)]
 Factor = Annotated[float | None, FACTOR]
-_FORCE = Within(-1e7, 1e7)
+_FORCE = Range(-1e7, 1e7)
 # Of simulated tendons times storms, and of the assessed ones among them times their sections.
 _MAX_TENDON_STORMS, _MAX_SECTION_STORMS = 100_000, 40_000
 
 
 @dataclass(frozen=True)
 class ForceHistory:
-    time_s: Annotated[tuple[float, ...], ROWS, Within(-1e12, 1e12)]
+    time_s: Annotated[tuple[float, ...], ROWS, Range(-1e12, 1e12)]
     tension_kn: Annotated[tuple[float, ...], ROWS, _FORCE]
     moment_kn_m: Annotated[tuple[float, ...], ROWS, _FORCE]
 
@@ -48,16 +49,16 @@ class Section:
     name: str
     platform: str = ""
     position: str | None = None
-    tendon: Annotated[int | None, Within(1, 64)] = None
+    tendon: Annotated[int | None, Range(1, 64)] = None
     histories: Annotated[tuple[StormForces, ...], Count(0, MAX_STORMS)] = ()
-    fits_scale: Annotated[float | None, Within(0.01, 100)] = None
+    fits_scale: Annotated[float | None, Range(0.01, 100)] = None
     outer_diameter_m: Annotated[float | None, DIAMETER] = None
     thickness_m: Annotated[float | None, THICKNESS] = None
-    depth_m: Annotated[float | None, Within(0, 11_000)] = None
-    static_tension_kn: Annotated[float | None, Within(1, 1e6)] = None
-    segments: Annotated[int, Within(1, 10_000)] = 1
-    hoop_buckling_mpa: Annotated[float | None, Within(0.1, 5000)] = None
-    weight: Annotated[float, Within(1e-6, 1e6)] = 1.0
+    depth_m: Annotated[float | None, Range(0, 11_000)] = None
+    static_tension_kn: Annotated[float | None, Range(1, 1e6)] = None
+    segments: Annotated[int, Range(1, 10_000)] = 1
+    hoop_buckling_mpa: Annotated[float | None, Range(0.1, 5000)] = None
+    weight: Annotated[float, Range(1e-6, 1e6)] = 1.0
 
     def conflicts(self) -> Conflicts:
         if sum(map(bool, (self.platform, self.histories, self.fits_scale))) != 1:
@@ -104,7 +105,7 @@ class Section:
 @dataclass(frozen=True)
 class RatioFits:
     section: str
-    moment_arm_m: Annotated[float, Within(0, 10)]
+    moment_arm_m: Annotated[float, Range(0, 10)]
     storms: Annotated[tuple[StormMaxima, ...], Count(1, MAX_STORMS)]
 
 
@@ -119,7 +120,7 @@ class Factors:
 @dataclass(frozen=True)
 class Calibration:
     fixed: Factors = Factors()
-    least_factor: Annotated[float, Within(0.1, 2)] = 1.0
+    least_factor: Annotated[float, Range(0.1, 2)] = 1.0
 
     @property
     def free(self) -> list[str]:
@@ -157,7 +158,7 @@ class Study(Record):
     resistance: Resistance | None = None
     ratio_fits: RatioFits | None = None
     code_checks: CodeChecks = NO_CHECKS
-    target_pf: Annotated[float | None, Within(1e-15, 0.1)] = None
+    target_pf: Annotated[float | None, Range(1e-15, 0.1)] = None
     calibration: Calibration | None = None
 
     def platform_of(self, section: Section) -> Platform | None:

@@ -12,7 +12,7 @@ from designpoint.core.joint import Joint
 from designpoint.core.marginal import Marginal
 from designpoint.core.ops import Op
 from designpoint.structural.tendon.pipe import State
-from designpoint.structural.tendon.ranges import FACTOR, STRESS
+from designpoint.structural.tendon.reading import FACTOR, STRESS
 
 YIELD = "yield_strength_mpa"
 # The name of Wen and Chen's auxiliary variable in results.
@@ -31,7 +31,7 @@ class Uncertainty:
         values = substitute(list(self.quantities.values()), self.means)
         for name, value in zip(self.quantities, map(float, values), strict=True):
             within = STRESS if name == YIELD else FACTOR
-            if not within.least <= value <= within.most:
+            if not within.lower <= value <= within.upper:
                 mistakes.add(name, f"must be {within} at the variables' means, but is {value:g}")
         mistakes.raise_any()
 

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from designpoint.core.errors import Mistakes, bad_input, join_path
 from designpoint.core.expr import Expr, Scalar
+from designpoint.core.ranges import Range
 from designpoint.rpc.basis import Basis
 from designpoint.structural.jacket.model import Slot
 
@@ -15,24 +15,13 @@ _LARGEST = 1e9
 _SMALLEST = 1e-9
 
 
-@dataclass(frozen=True)
-class Rule:
-    holds: Callable[[float], bool]
-    wording: str
-
-
-ANY = Rule(lambda x: True, "")
-POSITIVE = Rule(lambda x: x >= _SMALLEST, "above 0")
-NOT_NEGATIVE = Rule(lambda x: x >= 0, "0 or more")
-FRACTION = Rule(lambda x: 0 < x <= 1, "above 0 and at most 1")
-EXPONENT = Rule(lambda x: 0 <= x <= 1, "from 0 to 1")
-
-
-def checked(value: float, rule: Rule, where: str = "") -> float:
+def checked(value: float, allowed: Range, where: str = "") -> float:
     if not abs(value) <= _LARGEST:
         raise bad_input("", f"must be a finite number within {_LARGEST:g}, but is {value:g}{where}")
-    if not rule.holds(value):
-        raise bad_input("", f"must be {rule.wording}, but is {value:g}{where}")
+    if allowed.above and 0 < value < _SMALLEST:
+        allowed = Range(_SMALLEST)
+    if fault := allowed.fault(value):
+        raise bad_input("", fault + where)
     return value
 
 
@@ -47,7 +36,7 @@ class Quantities:
         self._means: dict[Expr, float] = {}
 
     def read(
-        self, message: Any, path: str, field: str, rule: Rule, default: Scalar | None = None
+        self, message: Any, path: str, field: str, allowed: Range, default: Scalar | None = None
     ) -> Scalar:
         """Without a default the field is required."""
         quantity = getattr(message, field)
@@ -58,13 +47,13 @@ class Quantities:
             if kind is None:
                 raise bad_input("", "is missing")
             if kind == "number":
-                return checked(quantity.number, rule)
+                return checked(quantity.number, allowed)
             if quantity.expression not in self._parsed:
                 self._parsed[quantity.expression] = self._basis.quantity(quantity)
             value = self._parsed[quantity.expression]
             if value.is_constant:
-                return checked(value.value, rule)
-            checked(self.mean(value), rule, " at the variables' means")
+                return checked(value.value, allowed)
+            checked(self.mean(value), allowed, " at the variables' means")
             return value
         return math.nan
 
@@ -82,9 +71,9 @@ class Quantities:
         return self.mean(value)
 
     def section(self, message: Any, path: str, part: str) -> Callable[..., float]:
-        """Gives number(field, rule, default), for fields named alike in message and jacket."""
+        """Gives number(field, allowed, default), for fields named alike in message and jacket."""
 
-        def number(field: str, rule: Rule, default: Scalar | None = None) -> float:
-            return self.place(self.read(message, path, field, rule, default), part, field)
+        def number(field: str, allowed: Range, default: Scalar | None = None) -> float:
+            return self.place(self.read(message, path, field, allowed, default), part, field)
 
         return number

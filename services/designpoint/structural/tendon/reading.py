@@ -11,17 +11,9 @@ from functools import cache
 from typing import Annotated, Any, TypeVar
 
 from designpoint.core.errors import Mistakes, join_path
+from designpoint.core.ranges import Range
 
 Value = TypeVar("Value")
-
-
-@dataclass(frozen=True)
-class Within:
-    least: float
-    most: float
-
-    def __str__(self) -> str:
-        return f"from {self.least:g} to {self.most:g}"
 
 
 @dataclass(frozen=True)
@@ -32,14 +24,14 @@ class Count:
     most: int
 
 
-Length = Annotated[float, Within(0.1, 1000)]
-Coefficient = Annotated[float, Within(0, 10)]
-Bearing = Annotated[float | None, Within(-360, 360)]
-DIAMETER = Within(0.01, 10)
-THICKNESS = Within(0.001, 0.5)
-STRESS = Within(10, 5000)
-FACTOR = Within(0.1, 10)
-FINITE = Within(-1e30, 1e30)
+Length = Annotated[float, Range(0.1, 1000)]
+Coefficient = Annotated[float, Range(0, 10)]
+Bearing = Annotated[float | None, Range(-360, 360)]
+DIAMETER = Range(0.01, 10)
+THICKNESS = Range(0.001, 0.5)
+STRESS = Range(10, 5000)
+FACTOR = Range(0.1, 10)
+FINITE = Range(-1e30, 1e30)
 
 
 def checked(value: Value) -> Value:
@@ -60,7 +52,7 @@ def _completed(value: Any, path: str, mistakes: Mistakes) -> Any:
     for field, rules in _rules(kind):
         item, place = getattr(value, field.name), join_path(path, field.name)
         if item is None and field.default is dataclasses.MISSING:
-            ranges = "".join(f"; give a number {r}" for r in rules if isinstance(r, Within))
+            ranges = "".join(f"; give a number {r}" for r in rules if isinstance(r, Range))
             mistakes.add(place, f"is missing{ranges}")
         elif item is None:
             item = field.default
@@ -90,8 +82,8 @@ def _completed_list(
             _check_names([item.name for item in items], path, mistakes)
         return tuple(_completed(item, f"{path}[{i}]", mistakes) for i, item in enumerate(items))
     for rule in rules:
-        if isinstance(rule, Within):
-            stray = (i for i, x in enumerate(items) if not rule.least <= x <= rule.most)
+        if isinstance(rule, Range):
+            stray = (i for i, x in enumerate(items) if not rule.lower <= x <= rule.upper)
             if (i := next(stray, None)) is not None:
                 _check_range(items[i], [rule], f"{path}[{i}]", mistakes)
     return items
@@ -99,9 +91,8 @@ def _completed_list(
 
 def _check_range(number: Any, rules: Iterable[Any], path: str, mistakes: Mistakes) -> None:
     for rule in rules:
-        if isinstance(rule, Within) and not rule.least <= number <= rule.most:
-            wanted = "a finite number" if rule is FINITE else rule
-            mistakes.add(path, f"must be {wanted}, but is {number:g}")
+        if isinstance(rule, Range) and (fault := rule.fault(number)):
+            mistakes.add(path, fault)
 
 
 def _check_names(names: list[str], path: str, mistakes: Mistakes) -> None:

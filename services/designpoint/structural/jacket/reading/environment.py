@@ -11,17 +11,11 @@ import numpy as np
 from designpoint.core.arrays import Floats
 from designpoint.core.errors import bad_input
 from designpoint.core.expr import Scalar
+from designpoint.core.ranges import ANY, NOT_NEGATIVE, POSITIVE, SHARE, Range
+from designpoint.core.sea import GRAVITY_M_S2, wavenumber_per_m
 from designpoint.rpc.messages import enum_word
-from designpoint.structural.jacket.model import GRAVITY_M_S2, Frame, Site, Storm, Wind
-from designpoint.structural.jacket.quantities import (
-    ANY,
-    EXPONENT,
-    NOT_NEGATIVE,
-    POSITIVE,
-    Quantities,
-    Rule,
-)
-from designpoint.structural.jacket.waves import wavenumber_per_m
+from designpoint.structural.jacket.model import Frame, Site, Storm, Wind
+from designpoint.structural.jacket.reading.quantities import Quantities
 from designpoint.v1.jacket_inputs_pb2 import JacketSea
 from designpoint.v1.jacket_pb2 import JacketStudy
 
@@ -132,15 +126,15 @@ def _growth(sea: JacketSea, values: Quantities) -> Floats:
 def _rows(
     messages: Sequence[Any],
     path: str,
-    columns: Mapping[str, tuple[Rule, float | None]],
+    columns: Mapping[str, tuple[Range, float | None]],
     values: Quantities,
     part: str,
     name: str,
 ) -> Floats:
     table = np.empty((len(messages), len(columns)))
     for i, message in enumerate(messages):
-        for k, (field, (rule, default)) in enumerate(columns.items()):
-            value = values.read(message, f"{path}[{i}]", field, rule, default)
+        for k, (field, (allowed, default)) in enumerate(columns.items()):
+            value = values.read(message, f"{path}[{i}]", field, allowed, default)
             table[i, k] = values.place(value, part, name, i, k)
     return table
 
@@ -148,7 +142,7 @@ def _rows(
 def _strip_m(frame: Frame, storm: Storm, depth_m: float, values: Quantities) -> float:
     strip = depth_m / _STRIPS_PER_DEPTH
     if storm.period_s > 0 and depth_m > 0:
-        wavelength = 2 * math.pi / wavenumber_per_m(storm.period_s, depth_m)
+        wavelength = math.tau / wavenumber_per_m(math.tau / storm.period_s, depth_m)
         strip = min(strip, wavelength / _STRIPS_PER_WAVELENGTH)
     if frame.length_m.sum() > _MOST_STRIPS * strip:
         cause = (
@@ -167,7 +161,7 @@ def _wind(study: JacketStudy, heading: Scalar, depth_m: float, values: Quantitie
         number("top_z_m", ANY),
         number("shape_coefficient", POSITIVE, 1.0),
         number("air_density_kg_m3", POSITIVE, _AIR_KG_M3),
-        number("profile_exponent", EXPONENT, 0.125),
+        number("profile_exponent", SHARE, 0.125),
         number("reference_height_m", POSITIVE, 10.0),
         number("heading_deg", ANY, heading if study.sea.HasField("heading_deg") else None),
         study.wind.uniform_pressure,

@@ -8,17 +8,13 @@ import numpy as np
 
 from designpoint.core.arrays import Ints
 from designpoint.core.errors import Mistakes, suggestion
+from designpoint.core.ranges import ANY, NOT_NEGATIVE, POSITIVE, Range
 from designpoint.structural.jacket.model import Frame, Steel, Topside
-from designpoint.structural.jacket.quantities import (
-    ANY,
-    FRACTION,
-    NOT_NEGATIVE,
-    POSITIVE,
-    Quantities,
-)
+from designpoint.structural.jacket.reading.quantities import Quantities
 from designpoint.v1.jacket_pb2 import JacketStudy
 
-_STEEL_KN_M3 = 77.0
+_STEEL_KN_PER_M3 = 77.0
+_FRACTION = Range(0, 1, above=True)
 _SHORTEST_M = 1e-6
 # A search for a like id costs as much as the list is long, so only the first mistakes get one.
 _MOST_SUGGESTIONS = 10
@@ -99,11 +95,11 @@ def read_steel(study: JacketStudy, values: Quantities) -> Steel:
             values.mistakes.add(f"{path}.effective_length_factor", cause)
     fraction = None
     if rule == "yield_fraction":
-        fraction = values.section(study.compression, "compression", "steel")(rule, FRACTION)
+        fraction = values.section(study.compression, "compression", "steel")(rule, _FRACTION)
     modulus = number("youngs_modulus_mpa", POSITIVE)
     return Steel(
         modulus,
-        number("unit_weight_kn_per_m3", NOT_NEGATIVE, _STEEL_KN_M3),
+        number("unit_weight_kn_per_m3", NOT_NEGATIVE, _STEEL_KN_PER_M3),
         own[0],
         own[1],
         fraction,

@@ -6,21 +6,15 @@ from google.protobuf.message import Message
 from numpy.polynomial.polynomial import polyval
 
 from designpoint.core.errors import Mistakes, bad_input, suggestion
+from designpoint.core.ranges import ANY, NOT_NEGATIVE, POSITIVE, Range
 from designpoint.core.results import Interval
 from designpoint.rpc.basis import Basis
 from designpoint.rpc.messages import from_message
 from designpoint.structural.jacket.loads import wind_pattern
 from designpoint.structural.jacket.model import Frame, Jacket
-from designpoint.structural.jacket.quantities import (
-    ANY,
-    NOT_NEGATIVE,
-    POSITIVE,
-    Quantities,
-    Rule,
-    checked,
-)
-from designpoint.structural.jacket.read_environment import choice, read_environment
-from designpoint.structural.jacket.read_structure import (
+from designpoint.structural.jacket.reading.environment import choice, read_environment
+from designpoint.structural.jacket.reading.quantities import Quantities, checked
+from designpoint.structural.jacket.reading.structure import (
     index_of,
     read_frame,
     read_steel,
@@ -45,7 +39,7 @@ MAX_MEMBERS = 50_000
 MAX_DIRECT_MEMBERS = 5_000
 _MAX_DEGREE = 6
 _MAX_COEFFICIENTS = 11
-_TARGET = Rule(lambda beta: 0 <= beta <= 7, "from 0 to 7")
+_TARGET = Range(0, 7)
 
 
 def read_study(message: JacketStudy, basis: Basis, response_only: bool = False) -> Study:
@@ -116,9 +110,9 @@ def _transfer(study: JacketStudy, mistakes: Mistakes) -> TransferSettings:
     message = study.transfer_functions
     is_given = message.HasField("given")
     ranges: dict[str, Interval] = {}
-    for field, rule in (("height_range_m", NOT_NEGATIVE), ("current_range_m_s", ANY)):
+    for field, allowed in (("height_range_m", NOT_NEGATIVE), ("current_range_m_s", ANY)):
         with mistakes.at(f"transfer_functions.{field}"):
-            if ends := [checked(end, rule) for end in getattr(message, field)]:
+            if ends := [checked(end, allowed) for end in getattr(message, field)]:
                 if len(ends) != 2 or ends[0] >= ends[1]:
                     raise bad_input("", "give two numbers, the least and then the greatest")
                 ranges[field] = Interval(*ends)
@@ -147,9 +141,9 @@ def _given(message: pb.JacketGivenFunctions, sea: pb.JacketSea) -> GivenFunction
             mistakes.add("base_current_m_s", "needs sea.current")
         message.base_current_m_s = 0
         message.drag_by_current[:] = list(message.drag_by_current) or [1.0]
-    for field, rule in (("base_height_m", POSITIVE), ("base_current_m_s", ANY)):
+    for field, allowed in (("base_height_m", POSITIVE), ("base_current_m_s", ANY)):
         with mistakes.at(field):
-            _required(message, field, rule)
+            _required(message, field, allowed)
     for field, base in (
         ("inertia_by_height", message.base_height_m),
         ("drag_by_height", message.base_height_m),
@@ -210,7 +204,7 @@ def _group(message: pb.JacketGroupRange, frame: Frame) -> GroupRange:
     return GroupRange(name, sizes[0], sizes[-1], tuple(sizes) if message.plates_m else ())
 
 
-def _required(message: Message, field: str, rule: Rule) -> None:
+def _required(message: Message, field: str, allowed: Range) -> None:
     if not message.HasField(field):
         raise bad_input("", "is missing")
-    checked(getattr(message, field), rule)
+    checked(getattr(message, field), allowed)
