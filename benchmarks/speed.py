@@ -8,6 +8,8 @@ import statistics
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +58,12 @@ def joint_and_limit_state(study, peers):
     return joint, scope.expression(study["limit_state"])
 
 
+def draws_alone(dimension):
+    """A tape whose one output needs every draw to be made, and next to nothing else."""
+    names = [str(i) for i in range(dimension)]
+    return BlockTape.compile([sum(symbol(each) for each in names[::2])], names)
+
+
 def monte_carlo_rates(name, run, peers):
     """Samples a second of each rival, on one thread. Ours is a whole study through the gateway."""
     study, source = PROBLEMS[name], prepared(PROBLEMS[name])
@@ -67,9 +75,7 @@ def monte_carlo_rates(name, run, peers):
         "NumPy": 4000 // n * 8192,
     }
     counts |= {"Pystra": max(15 // n, 1) * 1000, "draws alone": 4000 // n * 65536}
-    # Its one output needs every draw to be made, and nothing else.
-    names = [str(i) for i in range(n)]
-    drawing = BlockTape.compile([sum(symbol(each) for each in names[::2])], names)
+    drawing = draws_alone(n)
     found = {}
     works = {
         "designpoint": lambda count: run(source, "monte_carlo", samples=count).results[0].pf,
@@ -88,30 +94,41 @@ def monte_carlo_rates(name, run, peers):
     return {rival: counts[rival] / seconds[rival] for rival in counts}
 
 
-def scaling(samples, ray):
-    """The time on one worker over that on two. Ray can start only once in a process."""
+def two_threads():
+    """The gain from a second thread: for a study, and for a bare loop that shares nothing."""
+    source, tape, pfs = prepared(BRACE), draws_alone(7), set()
 
-    def timed(workers):
+    def bare(threads):
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(lambda key: tape.draw(key, 0, 2**20).size, range(64)))
+
+    with embedded(1) as one, embedded(2) as two:
+        works = {
+            run: lambda run=run: pfs.add(run(source, "monte_carlo", samples=10**8).results[0].pf)
+            for run in (one, two)
+        }
+        seconds = interleaved(works | {n: partial(bare, n) for n in (1, 2)}, 7)
+    assert len(pfs) == 1
+    return seconds[one] / seconds[two], seconds[1] / seconds[2]
+
+
+def two_ray_workers():
+    """The time on one worker over that on two. Ray can start only once in a process."""
+    seconds, pfs = {1: [], 2: []}, set()
+    for workers in (1, 2) * 3:
         script = (
             "import time; from benchmarks.speed import *\n"
-            f"with embedded({workers}, {ray!r}) as run:\n"
-            f"    run(BRACE, 'monte_carlo', samples=10**8); start = time.perf_counter()\n"
-            f"    pf = run(BRACE, 'monte_carlo', samples={samples}).results[0].pf\n"
+            f"with embedded({workers}, 'local') as run:\n"
+            "    run(BRACE, 'monte_carlo', samples=10**8); start = time.perf_counter()\n"
+            "    pf = run(BRACE, 'monte_carlo', samples=5 * 10**8).results[0].pf\n"
             "    print(time.perf_counter() - start, pf)"
         )
-        return map(
-            float,
-            subprocess.run(
-                [sys.executable, "-c", script], capture_output=True, check=True
-            ).stdout.split(),
-        )
-
-    (ones, pfs), (twos, same) = (
-        zip(*runs, strict=True)
-        for runs in zip(*[(timed(1), timed(2)) for _ in range(3)], strict=True)
-    )
-    assert pfs == same
-    return statistics.median(ones) / statistics.median(twos)
+        ran = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+        taken, pf = map(float, ran.stdout.split())
+        seconds[workers].append(taken)
+        pfs.add(pf)
+    assert len(pfs) == 1
+    return statistics.median(seconds[1]) / statistics.median(seconds[2])
 
 
 def one_search(peers, openturns):
@@ -219,8 +236,9 @@ def sampling_rows(rates):
     yield at_least(
         "Monte Carlo on the brace, over the draws alone", 0.5, lead("brace", "draws alone")
     )
-    yield at_least("Two threads, over one", 1.85, scaling(3 * 10**8, None))
-    yield at_least("Two Ray workers, over one", 1.7, scaling(5 * 10**8, "local"))
+    study, bare = two_threads()
+    yield at_least("Two threads, over one", 1.85, study, f"a bare loop gains {bare:.3g}")
+    yield at_least("Two Ray workers, over one", 1.7, two_ray_workers())
 
 
 def form_rows(run, peers):

@@ -10,7 +10,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -38,7 +38,19 @@ def cached(function: Function, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It cannot allocate: the caller passes its arrays."""
-    return cached(function, **_OPTIONS)
+    compiled: Any = cached(function, **_OPTIONS)
+    # Before it loads cached code, numba imports all that it might need to compile: a fifth of a
+    # short run. Code that cannot allocate needs none of it. The way past is private to numba, so
+    # it is taken only on the release that the tests run.
+    if numba.__version__.startswith("0.68.") and not numba.config.DISABLE_JIT:
+        compiled._cache.load_overload = partial(_load_alone, compiled._cache)
+    return cast(Function, compiled)
+
+
+def _load_alone(store: Any, signature: Any, context: Any) -> Any:
+    with store._guard_against_spurious_io_errors():
+        return store._load_overload(signature, context)
+    return None
 
 
 def part(function: Function) -> Function:
