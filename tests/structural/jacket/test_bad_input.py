@@ -7,7 +7,7 @@ import pytest
 from designpoint.client.study import Study, source_of
 from designpoint.core.errors import InputError
 from designpoint.rpc.call import Call
-from designpoint.structural.jacket import read_study
+from designpoint.structural.jacket.reading import study as read_study
 from designpoint.v1.jacket_pb2 import SolveJacketRequest, SolveJacketResponse
 from tests.structural.jacket.studies import TEMPLATE, changed, loaded, nodes, pile, tripod, tube
 
