@@ -100,14 +100,16 @@ def two_threads():
 
     def bare(threads):
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(lambda key: tape.draw(key, 0, 2**20).size, range(64)))
+            list(pool.map(lambda key: tape.draw(key, 0, 2**20).size, range(256)))
 
     with embedded(1) as one, embedded(2) as two:
         works = {
-            run: lambda run=run: pfs.add(run(source, "monte_carlo", samples=10**8).results[0].pf)
+            run: lambda run=run: pfs.add(
+                run(source, "monte_carlo", samples=4 * 10**8).results[0].pf
+            )
             for run in (one, two)
         }
-        seconds = interleaved(works | {n: partial(bare, n) for n in (1, 2)}, 7)
+        seconds = interleaved(works | {n: partial(bare, n) for n in (1, 2)})
     assert len(pfs) == 1
     return seconds[one] / seconds[two], seconds[1] / seconds[2]
 

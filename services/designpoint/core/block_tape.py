@@ -13,6 +13,7 @@ import numpy as np
 from designpoint.core.arrays import Floats, Ints, plain_floats
 from designpoint.core.expr import Expr
 from designpoint.core.kernels.blocks import (
+    BARE,
     BLOCK,
     COPY,
     INPUT,
@@ -27,6 +28,7 @@ from designpoint.core.steps import Step, flatten, require_inputs
 from designpoint.core.tables import TABULATED, table_for
 
 _NO_POINTS = np.empty((0, 0))
+_BARE_OPERANDS: dict[int, int] = {Op.ADD: 2, Op.SUBTRACT: 2, Op.MULTIPLY: 2, PRODUCT_SUM: 3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,7 @@ class BlockTape:
             for column in columns.get(position, ()):
                 program.emit(OUTPUT, [program.operand(position)], column)
         program.fuse_products()
+        program.mark_bare()
         code, register_count = _allocate_registers(program.code)
         tables = np.array([table_for(*key) for key in program.tables]).reshape(-1, PIECES, 6)
         affine = np.array(program.affine)
@@ -166,6 +169,12 @@ class _Program:
                     break
         self.code = [row for i, row in enumerate(self.code) if i not in absorbed]
         self.affine = [row for i, row in enumerate(self.affine) if i not in absorbed]
+
+    def mark_bare(self) -> None:
+        for row, affine in zip(self.code, self.affine, strict=True):
+            count = _BARE_OPERANDS.get(row[0], 0)
+            if count and affine[: 2 * count] == [1.0, 0.0] * count:
+                row[5] = BARE
 
     def _compute(self, op: Op, operands: list[_Operand]) -> _Operand:
         if op in TABULATED and not any(x.slot for x in operands[1:]):

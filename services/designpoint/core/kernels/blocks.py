@@ -31,6 +31,8 @@ BLOCK = 256
 # `extra`; COPY applies a's scale and offset; PRODUCT_SUM is a b + c, rounded twice; a table's
 # instruction is TABLE plus the op it stands for, with the table's number as `extra`.
 INPUT, OUTPUT, COPY, PRODUCT_SUM, TABLE = 100, 101, 102, 103, 128
+# As `extra` of a sum or a product: no operand has a scale or an offset.
+BARE = 1
 # Piece k of a table is a quintic of width 1/TABLE_DENSITY centred at k/TABLE_DENSITY - TABLE_REACH.
 PIECES, TABLE_REACH, TABLE_DENSITY = 512, 16.0, 16.0
 _INSIDE = TABLE_REACH - 1 / TABLE_DENSITY
@@ -45,11 +47,16 @@ def _operand_registers(row: Ints) -> tuple[np.uint64, np.uint64, np.uint64, np.u
     return np.uint64(row[1]), np.uint64(row[2]), np.uint64(row[3]), np.uint64(row[4])
 
 
-def _loop(formula: Formula) -> Loop:
+def _loop(formula: Formula, also_bare: bool = False) -> Loop:
+    """A second, bare loop pays where the formula is no more work than the scales and offsets."""
     body = inlined(formula)
 
     def run(registers: Floats, row: Ints, affine: Floats, count: np.uint64) -> None:
         target, a, b, c = _operand_registers(row)
+        if also_bare and row[5] == BARE:
+            for i in range(count):
+                registers[target, i] = body(registers[a, i], registers[b, i], registers[c, i])
+            return
         a1, a0, b1, b0, c1, c0 = affine[0], affine[1], affine[2], affine[3], affine[4], affine[5]
         for i in range(count):
             registers[target, i] = body(
@@ -79,10 +86,10 @@ def _unless_nan(a: float, b: float, value: float) -> float:
     return math.nan if (a != a) | (b != b) else value
 
 
-_add = _loop(lambda a, b, c: a + b)
-_subtract = _loop(lambda a, b, c: a - b)
-_multiply = _loop(lambda a, b, c: a * b)
-_product_sum = _loop(lambda a, b, c: a * b + c)
+_add = _loop(lambda a, b, c: a + b, also_bare=True)
+_subtract = _loop(lambda a, b, c: a - b, also_bare=True)
+_multiply = _loop(lambda a, b, c: a * b, also_bare=True)
+_product_sum = _loop(lambda a, b, c: a * b + c, also_bare=True)
 _divide = _loop(lambda a, b, c: a / b)
 _copy = _loop(lambda a, b, c: a)
 _absolute = _loop(lambda a, b, c: abs(a))

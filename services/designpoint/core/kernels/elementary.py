@@ -12,6 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numpy.polynomial import Chebyshev, Polynomial
 
 from designpoint.core.arrays import Floats
 from designpoint.core.kernels.compiler import inlined
@@ -27,11 +28,21 @@ _LN2 = (0.6931471803691238, 1.9082149292705877e-10)
 _HALF_PI = (1.5707963267341256, 6.077100506303966e-11, 2.0222662487959506e-21)
 _SQRT_HALF_BITS = np.float64(math.sqrt(0.5)).view(np.int64)
 
-# Taylor coefficients, highest power first.
-_EXP = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
-_ATANH = tuple(2 / (2 * k + 1) for k in range(9, -1, -1))
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1, -1))
-_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, -1, -1))
+
+def _economised(taylor: list[float], lower: float, upper: float, terms: int) -> tuple[float, ...]:
+    """Fewer terms that are as good from lower to upper (Lanczos), highest power first.
+
+    The loops are bound by their multiplications. The constant term stays exact.
+    """
+    chebyshev = Polynomial(taylor[1:]).convert(kind=Chebyshev, domain=(lower, upper))
+    return *chebyshev.truncate(terms - 1).convert(kind=Polynomial).coef[::-1].tolist(), taylor[0]
+
+
+_EXP = _economised([1 / math.factorial(k) for k in range(16)], -0.347, 0.347, 12)
+# These three are in x^2.
+_ATANH = _economised([2 / (2 * k + 1) for k in range(12)], 0, 0.0295, 8)
+_SINE = _economised([(-1) ** k / math.factorial(2 * k + 1) for k in range(10)], 0, 0.617, 7)
+_COSINE = _economised([(-1) ** k / math.factorial(2 * k) for k in range(10)], 0, 0.617, 8)
 
 
 def _bitcast(source: Any, target: Any) -> Callable[[Any], Any]:
