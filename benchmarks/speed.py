@@ -256,7 +256,7 @@ def form_rows(run, peers):
     for what, target, ours in (
         ("Sweep of 1,000 cases, over a loop of OpenTURNS's FORM", 50, "global"),
         ("The same with `search: local`, as OpenTURNS searches", 50, "local"),
-        ("The same when the constant is a variable's mean", None, "mean"),
+        ("The same when the constant is a variable's mean", 50, "mean"),
     ):
         times = f"{swept[ours]:.2f} against {swept['OpenTURNS']:.1f} s"
         yield at_least(what, target, swept["OpenTURNS"] / swept[ours], times)

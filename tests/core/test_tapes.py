@@ -96,6 +96,13 @@ def test_gamma_matches_scipy():
         np.testing.assert_allclose(values, special.gamma(x), rtol=1e-13)
 
 
+def test_repeated_operands_share_a_value_only_when_they_are_the_same_bits():
+    x = np.array([0.0, 0.0, -0.0, -0.0, 2.5, 2.5, np.nan, 2.5, 0.0])
+    for values in both_tapes(expr.expm1(X), x[:, None]):
+        np.testing.assert_allclose(values, np.expm1(x), rtol=1e-15)
+        assert np.signbit(values[:4]).tolist() == [False, False, True, True]
+
+
 def test_the_gumbel_table_holds_its_tolerance_and_hands_over_in_the_tails():
     z = np.concatenate(
         [np.random.default_rng(0).uniform(-17, 17, 300), [-37, 37, 60, -15.94, 15.94]]

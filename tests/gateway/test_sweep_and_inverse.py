@@ -34,8 +34,28 @@ def test_one_bad_case_does_not_lose_the_rest(run):
     sweep = {"list": {"spread": [1, -1, 2], "k": [1, 1, 0.5]}}
     results = [case["results"][0] for case in run(STUDY | {"sweep": sweep}, "form")["sweep"]]
     assert [result["status"] for result in results] == ["ok", "refused", "ok"]
-    assert "must not be negative" in results[1]["summary"]
+    assert results[1]["summary"] == "variables[0].std: must not be negative, but is -1"
     assert results[2]["beta"] == pytest.approx(beta(spread=2, k=0.5))
+
+
+def test_a_pearson_correlation_is_solved_anew_for_each_spread(run):
+    r, s = ({"distribution": "lognormal", "mean": mean, "cov": "spread"} for mean in (8, 2))
+    study = STUDY | {
+        "variables": {"r": r, "s": s},
+        "correlations": [{"between": ["r", "s"], "rho": 0.5}],
+        "sweep": {"grid": {"spread": [0.3, 0.6, 0.9, 1.2]}},
+    }
+    for case in run(study, "form")["sweep"]:
+        square = case["constants"]["spread"] ** 2
+        variance = 2 * math.log1p(square) - 2 * math.log1p(0.5 * square)
+        assert case["results"][0]["beta"] == pytest.approx(math.log(4) / math.sqrt(variance))
+
+
+def test_a_conditional_variable_is_checked_in_each_case(run):
+    variables = {"s": normal(2, 0.1), "r": normal(9, "s - spread")}
+    sweep = {"grid": {"spread": [0, 0.5, 3, 1]}}
+    cases = run(STUDY | {"variables": variables, "sweep": sweep}, "form")["sweep"]
+    assert [case["results"][0]["status"] for case in cases] == ["ok", "ok", "refused", "ok"]
 
 
 def test_each_search_starts_from_the_last_design_point(run):

@@ -119,3 +119,43 @@ def test_invented_problems(run, seed):
     study = invent(seed).study
     study["limit_state"] = f"({study['limit_state']}) - c"
     assert_same_as_alone(run, study, [0, 0.05, -0.05, 0.2], "form")
+
+
+@pytest.mark.parametrize(
+    "resistance",
+    [
+        *(
+            {"distribution": family, "mean": "9 + c", "cov": "0.1 + c/100"}
+            for family in ("normal", "lognormal", "gumbel", "weibull", "gamma", "frechet")
+        ),
+        {"distribution": "beta", "mean": 9, "std": 1, "lower": 0, "upper": "13 + c"},
+        normal(9, 1) | {"truncate": {"lower": "c"}},
+        normal(9, 1) | {"min_of": "1 + c"},
+    ],
+    ids=str,
+)
+def test_a_constant_in_a_distribution(run, solved_together, resistance):
+    study = {"variables": {"r": resistance, "s": normal(4, 1)}, "limit_state": "r - s - c/10"}
+    assert_same_as_alone(run, study, [0.5, 1, 2, 3], "sorm")
+    assert solved_together == [[0, 1, 2, 3]]
+
+
+def test_lognormals_whose_mean_is_swept(run, solved_together):
+    r, s = ({"distribution": "lognormal", "mean": mean, "cov": 0.2} for mean in ("10 + c", 5))
+    study = {"variables": {"r": r, "s": s}, "limit_state": "r - s"}
+    spread = math.sqrt(2 * math.log(1.04))
+    for case in run(swept(study, range(-4, 5)), "form")["sweep"]:
+        beta = math.log((10 + case["constants"]["c"]) / 5) / spread
+        assert case["results"][0]["beta"] == pytest.approx(beta, abs=1e-6)
+    assert solved_together == [list(range(9))]
+
+
+@pytest.mark.parametrize("limit_state", ["r - s - t", "9 - s - t"])
+def test_a_case_may_take_the_spread_from_a_correlated_variable(run, solved_together, limit_state):
+    study = {
+        "variables": {"r": normal(9, "c"), "s": normal(2, 1), "t": normal(1, 1)},
+        "correlations": [{"between": ["r", "s"], "rho": 0.4}],
+        "limit_state": limit_state,
+    }
+    assert_same_as_alone(run, study, [1, 0, 0.5, 2], "form")
+    assert solved_together == [[0, 2, 3]]

@@ -135,3 +135,20 @@ def test_a_conditional_spread_that_turns_negative_is_never_mirrored(first):
     result = first({"variables": variables, "limit_state": "5 - b"}, "monte_carlo", samples=20_000)
     assert result["status"] == "invalid_samples"
     assert result["sampling"]["invalid_samples"] / 20_000 == pytest.approx(0.1587, abs=0.01)
+
+
+def test_open_constants_stay_symbols_and_are_never_taken_for_numbers(peers):
+    study = source_of(Study(variables={"a": normal("c", "k")}, constants={"c": 1, "k": 2})).message
+
+    def fitted(**more):
+        request = pb.FitRequest(variables=study.variables, constants=study.constants, **more)
+        return peers.invoke(request, pb.FitResponse, Call()).joint
+
+    joint = fitted(open_constants=["c"])
+    assert {node.name for node in joint.marginals[0].parameters.nodes} == {"c", ""}
+    with pytest.raises(InputError, match="'c' is not an earlier variable"):
+        peers.invoke(pb.ToPhysicalRequest(joint=joint), pb.ToPhysicalResponse, Call())
+    with pytest.raises(InputError, match="open_constants: 'a' is not among the constants"):
+        fitted(open_constants=["a"])
+    with pytest.raises(InputError, match="describe: cannot be combined"):
+        fitted(open_constants=["c"], describe=True)

@@ -6,7 +6,7 @@ Then x_i is marginal i at z_i, given the earlier x (Rosenblatt).
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +15,7 @@ import numpy as np
 from designpoint.core.arrays import Floats
 from designpoint.core.block_tape import BlockTape
 from designpoint.core.derivative_tape import DerivativeTape
-from designpoint.core.errors import bad_input
+from designpoint.core.errors import Mistakes, bad_input
 from designpoint.core.expr import Expr, as_expr, substitute, symbol, symbols_in
 from designpoint.core.marginal import Marginal
 
@@ -39,6 +39,26 @@ class NormalCorrelation:
 class Joint:
     marginals: tuple[Marginal, ...]
     correlations: tuple[NormalCorrelation, ...] = ()
+    # Symbols that parameters may use. Their values follow u in `to_physical`, and x in
+    # `marginal_slopes`; all else wants them settled by `with_constants`.
+    open_constants: tuple[str, ...] = ()
+
+    def with_constants(self, values: Mapping[str, float], left_open: Sequence[str] = ()) -> Joint:
+        """Raises InputError, under `variables`, if the values make one invalid."""
+        if not self.open_constants:
+            return self
+        mistakes, marginals = Mistakes(), list(self.marginals)
+        for i, marginal in enumerate(self.marginals):
+            if not marginal.parents.isdisjoint(values):
+                with mistakes.at(f"variables[{i}]"):
+                    marginals[i] = marginal.given(values)
+        mistakes.raise_any()
+        pairs = tuple(
+            pair
+            for pair in self.correlations
+            if not (marginals[pair.first].is_fixed or marginals[pair.second].is_fixed)
+        )
+        return Joint(tuple(marginals), pairs, tuple(left_open))
 
     @cached_property
     def names(self) -> list[str]:
@@ -85,8 +105,8 @@ class Joint:
         for marginal, score in zip(self.marginals, z, strict=True):
             if marginal.parents:
                 value = marginal.value(symbol(RESERVED))
-                known = {name: x[name] for name in marginal.parents} | {RESERVED: score}
-                x[marginal.name] = substitute([value], known)[0]
+                known = {name: x[name] for name in marginal.parents if name in x}
+                x[marginal.name] = substitute([value], known | {RESERVED: score})[0]
             else:
                 x[marginal.name] = marginal.value(score)
         return x
@@ -94,7 +114,7 @@ class Joint:
     def axes_of(self, name: str) -> set[int]:
         """Positions of the u on which this variable depends."""
         if name not in self._axes:
-            used = symbols_in([self.physical[name]])
+            used = symbols_in([self.physical[name]]).difference(self.open_constants)
             self._axes[name] = {int(u.removeprefix(_U)) for u in used}
         return self._axes[name]
 
@@ -132,7 +152,7 @@ class Joint:
     def marginal_slopes(self, z: Floats, x: Floats) -> Floats:
         """dx_i/dz_i, dx_i/dmean_i and dx_i/dstd_i, each shaped like z, with the earlier x held."""
         gradients = self._perturbed.gradients(np.hstack([z, *np.zeros((2, *z.shape)), z, x]))[1]
-        return gradients.reshape(len(z), 5, z.shape[1]).swapaxes(0, 1)[:3]
+        return gradients[:, : 3 * z.shape[1]].reshape(len(z), 3, z.shape[1]).swapaxes(0, 1)
 
     def restricted(self, names: Iterable[str]) -> Joint:
         """The named variables with all that they depend on. Each keeps its u."""
@@ -167,7 +187,8 @@ class Joint:
 
     @cached_property
     def _forward(self) -> BlockTape:
-        return BlockTape.compile(list(self.physical.values()), self.u_names)
+        inputs = [*self.u_names, *self.open_constants]
+        return BlockTape.compile(list(self.physical.values()), inputs)
 
     @cached_property
     def _backward(self) -> BlockTape:
@@ -183,7 +204,7 @@ class Joint:
             for i, m in enumerate(self.marginals)
         )
         inputs = [x.name for x in (*z, *mean, *std, *held_z)] + self.names
-        return DerivativeTape.compile([as_expr(total)], inputs)
+        return DerivativeTape.compile([as_expr(total)], [*inputs, *self.open_constants])
 
     def _symbols(self, prefix: str) -> Sequence[Expr]:
         return [symbol(f"{RESERVED}{prefix}{i}") for i in range(len(self.marginals))]

@@ -11,12 +11,14 @@ from designpoint.core import families
 from designpoint.core.errors import Mistakes, bad_input
 from designpoint.core.expr import (
     Expr,
+    Scalar,
     apply,
     constant,
     expm1,
     log,
     maximum,
     minimum,
+    substitute,
     symbols_in,
     where,
 )
@@ -40,7 +42,7 @@ class Condition:
 class Marginal:
     name: str
     family: str
-    # As declared, by the names of the fields of a variable. Symbols are earlier variables.
+    # By the names of the fields of a variable. Symbols are earlier variables or open constants.
     declared: Mapping[str, Expr]
     distribution: Distribution
     conditions: tuple[Condition, ...]
@@ -65,6 +67,11 @@ class Marginal:
         _refuse_broken(conditions)
         varying = tuple(c for c in conditions if not c.holds.is_constant)
         return cls(name, family, declared, distribution, varying)
+
+    def given(self, values: Mapping[str, Scalar]) -> Marginal:
+        """Declared anew, with these values in place of its symbols."""
+        settled = substitute(list(self.declared.values()), values)
+        return self.declare(self.name, self.family, dict(zip(self.declared, settled, strict=True)))
 
     @cached_property
     def parents(self) -> set[str]:

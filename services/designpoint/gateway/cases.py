@@ -1,21 +1,22 @@
 """Runs a limit-state study's methods on the solver and the sampler, at given constants."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
 from google.protobuf.message import Message
 
 from designpoint.core.caller_model import CallerModel
-from designpoint.core.errors import BudgetSpent
+from designpoint.core.errors import BudgetSpent, InputError
+from designpoint.core.joint import Joint
 from designpoint.core.methods import Method, MethodName
 from designpoint.gateway.declarations import Declarations
 from designpoint.gateway.limit_state import LimitStates
 from designpoint.rpc.asking import answering
 from designpoint.rpc.call import Call
 from designpoint.rpc.messages import to_message
-from designpoint.rpc.models import constant_messages, event_message, graph_message
+from designpoint.rpc.models import constant_messages, event_message, graph_message, joint_from
 from designpoint.rpc.peers import Invoker
 from designpoint.v1 import methods_pb2, results_pb2
 from designpoint.v1.model_pb2 import Case, JointModel, Model
@@ -36,6 +37,20 @@ class Runner:
     caller: CallerModel | None
     peers: Invoker
     call: Call
+    # The same as `joint`, if that has constants left open.
+    open_joint: Joint | None = None
+
+    def sweeping(self, names: Sequence[str]) -> "Runner":
+        """For cases that change these constants: with one fit for them all, where that will do."""
+        used = self.declared.used_by_variables
+        # Conditional variables are checked only by a fit.
+        if used.isdisjoint(names) or not used <= self.declared.constants.keys():
+            return self
+        try:
+            joint = self.declared.fit(self.peers, self.call, left_open=names).joint
+        except InputError:
+            return self
+        return replace(self, joint=joint, open_joint=joint_from(joint, self.declared.constants))
 
     @property
     def methods(self) -> tuple[Method, ...]:
@@ -48,7 +63,9 @@ class Runner:
         case = Case(given=self.limit_states.given, constants=constant_messages(changed))
         if self.limit_states.failure is not None:
             case.failure.CopyFrom(event_message(self.limit_states.failure))
-        if not self.declared.used_by_variables.isdisjoint(changed):
+        if self.open_joint:
+            self.open_joint.with_constants(changed)
+        elif not self.declared.used_by_variables.isdisjoint(changed):
             case.joint.CopyFrom(self.declared.fit(self.peers, self.call, changed).joint)
         return case
 

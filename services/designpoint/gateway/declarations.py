@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -53,14 +53,20 @@ class Declarations:
         return cls(study, constants, Scope.resolve(symbols, steps, mistakes), tuple(methods))
 
     def fit(
-        self, peers: Invoker, call: Call, changed: Mapping[str, float] = {}, describe: bool = False
+        self,
+        peers: Invoker,
+        call: Call,
+        changed: Mapping[str, float] = {},
+        describe: bool = False,
+        left_open: Iterable[str] = (),
     ) -> FitResponse:
-        """The joint distribution, with some constants changed."""
+        """The joint distribution, with some constants changed or left as symbols."""
         request = FitRequest(
             variables=self.study.variables,
             correlations=self.study.correlations,
             constants=constant_messages({**self.constants, **changed}),
             describe=describe,
+            open_constants=left_open,
         )
         if self._parameter_texts:
             definitions = {name: as_expr(x) for name, x in self.scope.definitions.items()}

@@ -41,6 +41,7 @@ def settings_of(sweep: Sweep, constants: Mapping[str, float]) -> list[dict[str, 
 
 
 def run_sweep(runner: Runner, settings: list[dict[str, float]]) -> Iterator[SweepCase]:
+    runner = runner.sweeping(list(settings[0]))
     size = 1 if any(method.is_sampling for method in runner.methods) else _BATCH
     for first in range(0, len(settings), size):
         runner.call.report("cases", first, len(settings))

@@ -76,18 +76,22 @@ def joint_message(joint: Joint) -> pb.JointModel:
     return message
 
 
-def joint_from(message: pb.JointModel) -> Joint:
-    """Violations are placed under `joint`."""
+def joint_from(message: pb.JointModel, constants: Container[str] = ()) -> Joint:
+    """Parameters may use the `constants`. Violations are placed under `joint`."""
     count = len(message.marginals)
     if not 0 < count <= MAX_VARIABLES:
         raise bad_input("joint.marginals", f"give from 1 to {MAX_VARIABLES:,}, as Fit returns them")
     marginals: dict[str, Marginal] = {}
+    open_constants: set[str] = set()
     for i, given in enumerate(message.marginals):
         with inside(f"joint.marginals[{i}]"):
             check_name(given.name, marginals)
             declared = graph_from(given.parameters)
             marginal = Marginal.declare(given.name, enum_word(given, "distribution"), declared)
-            if unknown := sorted(name for name in marginal.parents if name not in marginals):
+            open_constants |= (
+                others := {name for name in marginal.parents if name not in marginals}
+            )
+            if unknown := sorted(name for name in others if name not in constants):
                 raise bad_input("parameters", f"'{unknown[0]}' is not an earlier variable")
             marginals[given.name] = marginal
     pairs = tuple(from_message(pair, NormalCorrelation) for pair in message.correlations)
@@ -96,7 +100,7 @@ def joint_from(message: pb.JointModel) -> Joint:
         if not (apart and -1 < pair.rho < 1 and len(pair.slopes) in (0, 4)):
             cause = "needs two different marginals, a rho between -1 and 1, and no or four slopes"
             raise bad_input(f"joint.correlations[{i}]", cause)
-    joint = Joint(tuple(marginals.values()), pairs)
+    joint = Joint(tuple(marginals.values()), pairs, tuple(sorted(open_constants)))
     if len(joint.correlated) > MAX_CORRELATED:
         raise bad_input("joint.correlations", f"at most {MAX_CORRELATED:,} may be correlated")
     with inside("joint"):
@@ -171,8 +175,9 @@ class ModelReader:
 
     def __init__(self, model: pb.Model, call: Call) -> None:
         with inside("model"):
-            self._joint = joint_from(model.joint) if model.HasField("joint") else None
             self._constants = constants_from(model.constants)
+            given = model.HasField("joint")
+            self._joint = joint_from(model.joint, self._constants) if given else None
             with inside("graph"):
                 self._outputs = graph_from(model.graph)
         self._caller = None
@@ -190,7 +195,7 @@ class ModelReader:
             raise bad_input(field, cause)
 
     def problem(
-        self, case: pb.Case, other_outputs: Iterable[str] = (), swept: Container[str] = ()
+        self, case: pb.Case, other_outputs: Iterable[str] = (), swept: Sequence[str] = ()
     ) -> Problem:
         """Constants named in `swept` stay symbols."""
         joint = joint_from(case.joint) if case.HasField("joint") else self._joint
@@ -209,6 +214,7 @@ class ModelReader:
                 raise bad_input("constants", f"'{name}' is declared twice")
         used = list(dict.fromkeys([*failing, *case.given, *other_outputs]))
         fixed = {name: value for name, value in constants.items() if name not in swept}
+        joint = joint.with_constants(fixed, swept)
         outputs = substitute([self._outputs[name] for name in used], fixed)
         for name in sorted(symbols_in(outputs)):
             if name not in joint.index and name not in answered and name not in swept:

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from designpoint.core.arrays import Bools, Floats
+from designpoint.core.errors import InputError
 from designpoint.core.expr import Expr, symbols_in
 from designpoint.core.methods import Algorithm, Method, Search
 from designpoint.core.monitor import Monitor
@@ -92,6 +93,7 @@ class _Together:
         beyond = self.signs * self._exact_values(u + 10 * self.tolerance * alpha)
         hessians = self.surface.tape.hessians(self._with_constants(u))[:, : self.n, : self.n]
         plain = searches.converged & (beyond < 0) & (distances > self.accuracy)
+        plain &= self._every_variable_is_random()
         plain &= np.isfinite(hessians / slopes[:, None, None]).all(axis=(1, 2))
         curvatures = np.zeros((self.count, self.n - 1))
         hessians *= self.signs[:, None, None]
@@ -105,9 +107,8 @@ class _Together:
             self.evaluations += doubts.SPOT_CHECK_POINTS
         kept = np.flatnonzero(plain)
         full_u, full_alpha = (self.space.expand(x[kept]) for x in (u, self.signs[:, None] * alpha))
-        variables = variables_at(
-            self.space.joint, (self.signs * distances)[kept], full_u, full_alpha
-        )
+        betas, constants = (self.signs * distances)[kept], self.constants[kept]
+        variables = variables_at(self.space.joint, betas, full_u, full_alpha, constants=constants)
         results = {}
         for k, at_point in zip(kept.tolist(), variables, strict=True):
             sign, history = float(self.signs[k]), searches.history(k)
@@ -124,6 +125,17 @@ class _Together:
         """Those that make g positive at the origin; NaN where it is no number there."""
         at_origin = self._exact_values(np.zeros((self.count, self.n)))
         return np.where(np.isnan(at_origin), np.nan, np.where(at_origin > 0, 1.0, -1.0))
+
+    def _every_variable_is_random(self) -> Bools:
+        """The constants may make one invalid, or take away its spread."""
+        joint, random = self.space.joint, np.ones(self.count, bool)
+        for k, row in enumerate(self.constants.tolist() if joint.open_constants else ()):
+            try:
+                settled = joint.with_constants(dict(zip(self.space.swept, row, strict=True)))
+                random[k] = not any(marginal.is_fixed for marginal in settled.marginals)
+            except InputError:
+                random[k] = False
+        return random
 
     def _scan_finds_no_other(self, u: Floats, alpha: Floats, distances: Floats) -> Bools:
         points = scan.points(self.n)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,14 +44,18 @@ def fit(
     correlations: Sequence[Correlation],
     constants: Mapping[str, float],
     definitions: Mapping[str, Expr],
+    open_constants: Sequence[str] = (),
 ) -> Joint:
     if not 0 < len(variables) <= MAX_VARIABLES:
         raise bad_input("variables", f"give from 1 to {MAX_VARIABLES:,} variables")
     mistakes = Mistakes()
     names = {*constants, *definitions, *(variable.name for variable in variables)}
-    defined = zip(definitions, substitute(list(definitions.values()), constants), strict=True)
-    known: dict[str, Scalar] = {**constants, **dict(defined)}
-    earlier: set[str] = set()
+    earlier = set(open_constants)
+    if unknown := sorted(earlier - constants.keys()):
+        raise bad_input("open_constants", f"'{unknown[0]}' is not among the constants")
+    settled = {name: value for name, value in constants.items() if name not in earlier}
+    defined = zip(definitions, substitute(list(definitions.values()), settled), strict=True)
+    known: dict[str, Scalar] = {**settled, **dict(defined)}
     marginals = []
     for i, variable in enumerate(variables):
         with mistakes.at(f"variables[{i}]"):
@@ -59,9 +63,9 @@ def fit(
             marginals.append(_marginal(variable, names, earlier, known))
         earlier.add(variable.name)
     mistakes.raise_any()
-    independent = Joint(tuple(marginals))
+    independent = Joint(tuple(marginals), (), tuple(open_constants))
     at_medians(independent)
-    joint = Joint(independent.marginals, _normal_correlations(independent, correlations))
+    joint = replace(independent, correlations=_normal_correlations(independent, correlations))
     _require_positive_definite(joint, correlations)
     return joint
 
@@ -73,10 +77,8 @@ def at_medians(joint: Joint) -> list[Marginal]:
     medians: dict[str, Expr] = {}
     settled = []
     for i, marginal in enumerate(joint.marginals):
-        values = substitute(list(marginal.declared.values()), medians)
         with inside(f"variables[{i}]"):
-            declared = dict(zip(marginal.declared, values, strict=True))
-            settled.append(Marginal.declare(marginal.name, marginal.family, declared))
+            settled.append(marginal.given(medians))
         medians[marginal.name] = settled[-1].value(constant(0))
     return settled
 
@@ -121,7 +123,7 @@ def _normal_correlation(joint: Joint, declared: Correlation, nataf: Nataf) -> No
     for name in declared.between:
         if name not in joint.index:
             raise bad_input("between", f"'{name}' is no variable{suggestion(name, joint.names)}")
-        if joint.marginals[joint.index[name]].parents:
+        if joint.marginals[joint.index[name]].parents.difference(joint.open_constants):
             cause = f"{name} is conditional on other variables, so it cannot be correlated as well"
             raise bad_input("between", cause)
     measures = {"rho": declared.rho, "spearman": declared.spearman, "kendall": declared.kendall}
@@ -140,6 +142,8 @@ def _normal_correlation(joint: Joint, declared: Correlation, nataf: Nataf) -> No
     if first.is_fixed or second.is_fixed:
         return NormalCorrelation(i, j, 0.0)
     if field == "rho":
+        if (first.parents or second.parents) and not (first.is_normal and second.is_normal):
+            raise bad_input("rho", "must be solved for each value of an open constant")
         return NormalCorrelation(i, j, *nataf.solve(first, second, value))
     convert = rho_for_spearman if field == "spearman" else rho_for_kendall
     return NormalCorrelation(i, j, convert(value))

@@ -37,7 +37,10 @@ class TransformService:
         correlations = [from_message(c, Correlation) for c in request.correlations]
         with inside("definitions"):
             definitions = graph_from(request.definitions)
-        joint = fit(variables, correlations, constants_from(request.constants), definitions)
+        if request.describe and request.open_constants:
+            raise bad_input("describe", "cannot be combined with open_constants")
+        constants = constants_from(request.constants)
+        joint = fit(variables, correlations, constants, definitions, request.open_constants)
         descriptions = describe(joint) if request.describe else []
         return pb.FitResponse(
             joint=joint_message(joint),

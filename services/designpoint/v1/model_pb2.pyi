@@ -244,7 +244,7 @@ class Marginal(_message.Message):
     @_builtins.property
     def parameters(self) -> Global___Graph:
         """Outputs are named as the fields of Variable, with `truncate.lower` and `truncate.upper`.
-        Symbols are earlier variables.
+        Symbols are earlier variables, or in Model.joint the model's constants.
         """
 
     def __init__(

@@ -51,6 +51,7 @@ class FitRequest(_message.Message):
     CONSTANTS_FIELD_NUMBER: _builtins.int
     DESCRIBE_FIELD_NUMBER: _builtins.int
     DEFINITIONS_FIELD_NUMBER: _builtins.int
+    OPEN_CONSTANTS_FIELD_NUMBER: _builtins.int
     describe: _builtins.bool
     """Also return `descriptions`."""
     @_builtins.property
@@ -67,6 +68,13 @@ class FitRequest(_message.Message):
     def definitions(self) -> _model_pb2.Graph:
         """Named expressions of variables and constants, for the parameters to use."""
 
+    @_builtins.property
+    def open_constants(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Constants that stay symbols in the result, so that one joint serves every Case that sets them.
+        Refused with `describe`, and where a Pearson correlation would have to be solved anew for each
+        value. Only the solver and the sampler take such a joint.
+        """
+
     def __init__(
         self,
         *,
@@ -75,10 +83,11 @@ class FitRequest(_message.Message):
         constants: _abc.Iterable[_variables_pb2.Constant] | None = ...,
         describe: _builtins.bool = ...,
         definitions: _model_pb2.Graph | None = ...,
+        open_constants: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["definitions", b"definitions"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["constants", b"constants", "correlations", b"correlations", "definitions", b"definitions", "describe", b"describe", "variables", b"variables"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["constants", b"constants", "correlations", b"correlations", "definitions", b"definitions", "describe", b"describe", "open_constants", b"open_constants", "variables", b"variables"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

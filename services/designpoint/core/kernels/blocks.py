@@ -130,15 +130,19 @@ def _repair(registers: Floats, row: Ints, affine: Floats, count: np.uint64) -> N
     gaps = 0
     for i in range(count):
         gaps += math.isnan(registers[target, i])
-    if gaps:
-        for i in range(count):
-            if math.isnan(registers[target, i]):
-                registers[target, i] = evaluate(
-                    row[0] % TABLE,
-                    registers[a, i] * affine[0] + affine[1],
-                    registers[b, i] * affine[2] + affine[3],
-                    registers[c, i] * affine[4] + affine[5],
-                )
+    if not gaps:
+        return
+    # What depends only on a sweep's constants is the same along a block, and is computed once.
+    value, known, last = math.nan, False, (0, 0, 0)
+    for i in range(count):
+        if math.isnan(registers[target, i]):
+            x = registers[a, i] * affine[0] + affine[1]
+            y = registers[b, i] * affine[2] + affine[3]
+            z = registers[c, i] * affine[4] + affine[5]
+            operands = bits_of(x), bits_of(y), bits_of(z)
+            if not (known and operands == last):
+                value, known, last = evaluate(row[0] % TABLE, x, y, z), True, operands
+            registers[target, i] = value
 
 
 @part
