@@ -38,14 +38,19 @@ def prepared(study) -> Source:
 
 
 def interleaved(rivals: Mapping[str, Callable[[], object]], rounds: int = 5) -> dict[str, float]:
-    """Median seconds of each rival. They take turns, after a round of warming up."""
+    """Median seconds of each rival."""
+    return {name: statistics.median(taken) for name, taken in in_turns(rivals, rounds).items()}
+
+
+def in_turns(rivals: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, list[float]]:
+    """Each rival's seconds in each round. They take turns, after a round of warming up."""
     seconds = {name: [] for name in rivals}
     for _ in range(rounds + 1):
         for name, work in rivals.items():
             start = time.perf_counter()
             work()
             seconds[name].append(time.perf_counter() - start)
-    return {name: statistics.median(taken[1:]) for name, taken in seconds.items()}
+    return {name: taken[1:] for name, taken in seconds.items()}
 
 
 def peak_mib(*arguments: str) -> float:

@@ -1,4 +1,4 @@
-"""designpoint beside OpenTURNS, Pystra and NumPy: `make bench`. Takes about eight minutes.
+"""designpoint beside OpenTURNS, Pystra and NumPy: `make bench`. Takes about twelve minutes.
 
 Rivals take turns, each figure is a median, and a run stops if two answers disagree.
 """
@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from ruamel.yaml import YAML
 
 from benchmarks import rivals
-from benchmarks.harness import embedded, interleaved, machine, peak_mib, prepared, table
+from benchmarks.harness import embedded, in_turns, interleaved, machine, peak_mib, prepared, table
 from designpoint.client.gateway import connect
 from designpoint.core.block_tape import BlockTape
 from designpoint.core.errors import Mistakes
@@ -65,7 +65,7 @@ def draws_alone(dimension):
 
 
 def monte_carlo_rates(name, run, peers):
-    """Samples a second of each rival, on one thread. Ours is a whole study through the gateway."""
+    """Samples a second of each rival in each round, on one thread. Ours is a whole study."""
     study, source = PROBLEMS[name], prepared(PROBLEMS[name])
     correlation, n = rivals.normal_correlation(study, peers), len(study["variables"])
     openturns = rivals.OpenTurns(study, correlation)
@@ -86,12 +86,12 @@ def monte_carlo_rates(name, run, peers):
             drawing.draw(1, i, 65536)[0, 0] for i in range(0, count, 65536)
         ],
     }
-    seconds = interleaved({k: lambda k=k: found.update({k: works[k](counts[k])}) for k in works})
+    seconds = in_turns({k: lambda k=k: found.update({k: works[k](counts[k])}) for k in works}, 11)
     pf = found["designpoint"]
     for peer in ("OpenTURNS", "NumPy", "Pystra"):
         allowed = 5 * math.sqrt(pf / counts[peer]) + 3 / counts[peer]
         assert abs(found[peer] - pf) <= allowed, (name, peer, found[peer], pf)
-    return {rival: counts[rival] / seconds[rival] for rival in counts}
+    return {rival: counts[rival] / np.array(seconds[rival]) for rival in counts}
 
 
 def two_threads():
@@ -109,7 +109,7 @@ def two_threads():
             )
             for run in (one, two)
         }
-        seconds = interleaved(works | {n: partial(bare, n) for n in (1, 2)})
+        seconds = interleaved(works | {n: partial(bare, n) for n in (1, 2)}, 7)
     assert len(pfs) == 1
     return seconds[one] / seconds[two], seconds[1] / seconds[2]
 
@@ -219,7 +219,7 @@ def plot(rates, path):
         "Pystra": "#999999",
     }
     for k, (rival, colour) in enumerate(colours.items()):
-        heights = [each[rival] for each in rates.values()]
+        heights = [np.median(each[rival]) for each in rates.values()]
         axes.bar(np.arange(len(rates)) + 0.2 * (k - 1.5), heights, 0.2, color=colour, label=rival)
     axes.set_xticks(range(len(rates)), list(rates), fontsize=8)
     axes.set(yscale="log", ylabel="samples a second, one thread")
@@ -228,16 +228,15 @@ def plot(rates, path):
 
 
 def sampling_rows(rates):
-    def lead(name, rival):
-        return rates[name]["designpoint"] / rates[name][rival]
+    def lead(name, rival, target):
+        ratios = rates[name]["designpoint"] / rates[name][rival]
+        spread = f"rounds from {ratios.min():.3g} to {ratios.max():.3g}"
+        return at_least(f"Monte Carlo on {name}, over {rival}", target, np.median(ratios), spread)
 
-    yield at_least("Monte Carlo on the brace, over OpenTURNS", 50, lead("brace", "OpenTURNS"))
-    yield at_least("Monte Carlo on the brace, over NumPy", 8, lead("brace", "NumPy"))
-    for name in list(PROBLEMS)[1:]:
-        yield at_least(f"Monte Carlo on {name}, over OpenTURNS", 20, lead(name, "OpenTURNS"))
-    yield at_least(
-        "Monte Carlo on the brace, over the draws alone", 0.5, lead("brace", "draws alone")
-    )
+    yield lead("brace", "OpenTURNS", 50)
+    yield lead("brace", "NumPy", 8)
+    yield from (lead(name, "OpenTURNS", 20) for name in list(PROBLEMS)[1:])
+    yield lead("brace", "draws alone", 0.5)
     study, bare = two_threads()
     yield at_least("Two threads, over one", 1.85, study, f"a bare loop gains {bare:.3g}")
     yield at_least("Two Ray workers, over one", 1.7, two_ray_workers())
@@ -303,7 +302,10 @@ def main():
             auto_row(run, peers),
             *process_rows(),
         ]
-    millions = [(name, *(f"{x / 1e6:.3g}" for x in each.values())) for name, each in rates.items()]
+    millions = [
+        (name, *(f"{np.median(x) / 1e6:.3g}" for x in each.values()))
+        for name, each in rates.items()
+    ]
     text = "\n\n".join(
         [
             machine(),
