@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from designpoint.composite.design import Design, copy_name, substituted, variables_in, with_copies
 from designpoint.core.errors import Mistakes, bad_input, suggestion
-from designpoint.core.expr import constant, substitute, symbol
+from designpoint.core.expr import constant, symbol
 from designpoint.core.families import FAMILIES
 from designpoint.core.joint import MAX_CORRELATED, MAX_VARIABLES, Joint
 from designpoint.core.marginal import MODIFIERS, Marginal
@@ -98,11 +98,7 @@ class Scatter:
     def _copy(self, marginal: Marginal, number: int) -> Marginal:
         name = copy_name(marginal.name, number)
         parents = {p: symbol(copy_name(p, number)) for p in marginal.parents & self.per_ply}
-        if not parents:
-            return replace(marginal, name=name)
-        values = substitute(list(marginal.declared.values()), parents)
-        declared = dict(zip(marginal.declared, values, strict=True))
-        return Marginal.declare(name, marginal.family, declared)
+        return replace(marginal.given(parents) if parents else marginal, name=name)
 
 
 def _is_constant(marginal: Marginal) -> bool:

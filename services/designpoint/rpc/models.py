@@ -88,12 +88,11 @@ def joint_from(message: pb.JointModel, constants: Container[str] = ()) -> Joint:
             check_name(given.name, marginals)
             declared = graph_from(given.parameters)
             marginal = Marginal.declare(given.name, enum_word(given, "distribution"), declared)
-            open_constants |= (
-                others := {name for name in marginal.parents if name not in marginals}
-            )
+            others = {name for name in marginal.parents if name not in marginals}
             if unknown := sorted(name for name in others if name not in constants):
                 raise bad_input("parameters", f"'{unknown[0]}' is not an earlier variable")
             marginals[given.name] = marginal
+            open_constants |= others
     pairs = tuple(from_message(pair, NormalCorrelation) for pair in message.correlations)
     for i, pair in enumerate(pairs):
         apart = pair.first != pair.second and max(pair.first, pair.second) < count

@@ -6,7 +6,6 @@ from dataclasses import replace
 from designpoint.core.errors import bad_input
 from designpoint.core.expr import Expr, substitute, symbol, symbols_in
 from designpoint.core.joint import Joint
-from designpoint.core.marginal import Marginal
 from designpoint.structural.jacket.capacity import Mode
 from designpoint.structural.jacket.model import Slot, listed
 from designpoint.structural.jacket.study import Study
@@ -46,9 +45,7 @@ def with_own_yield(
         correlations += [
             replace(c, first=c.first + first, second=c.second + first) for c in own.correlations
         ]
-        for marginal in own.marginals:
-            declared = {field: substitute([x], names)[0] for field, x in marginal.declared.items()}
-            marginals.append(Marginal.declare(names[marginal.name].name, marginal.family, declared))
+        marginals += [replace(m.given(names), name=names[m.name].name) for m in own.marginals]
     renamed = {mode: substitute([g], copies[mode.member])[0] for mode, g in margins.items()}
     return renamed, Joint(tuple(marginals), tuple(correlations))
 
